@@ -49,7 +49,13 @@ export type ErrorCode =
   | "run_not_found"
   | "not_retryable"
   | "wait_timeout"
-  | "wait_interrupted";
+  | "wait_interrupted"
+  // Secrets
+  | "wrong_key"
+  // Rotation
+  | "job_not_found"
+  | "job_conflict"
+  | "rotation_failed";
 
 /** The base class of every error that Portico throws. Test `code`; the message may change. */
 export class PorticoError<Code extends string = ErrorCode> extends Error {
