@@ -52,6 +52,7 @@ export type ErrorCode =
   | "wait_interrupted"
   // Secrets
   | "wrong_key"
+  | "azure_failed"
   // Rotation
   | "job_not_found"
   | "job_conflict"
