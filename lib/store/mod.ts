@@ -22,9 +22,10 @@ export type { RedisStoreOptions } from "./redis/options.ts";
 export { openRedisStore, redisOf } from "./redis/redis-store.ts";
 export { openStoreAt } from "./location.ts";
 export { storeOnce } from "./once.ts";
-export { scan } from "./scan.ts";
+export { deleteUnder, scan } from "./scan.ts";
 export { MAX_COMMIT_KEYS } from "./store.ts";
 export { createState, type State, type StateImportOptions, type StateSetOptions } from "./state.ts";
+export { writeAtomically } from "./state-file.ts";
 export type { StateExportOptions, StateFilter } from "./state-transfer.ts";
 export type {
   Store,

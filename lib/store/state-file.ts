@@ -14,12 +14,13 @@ export async function readIfPresent(path: string): Promise<string | undefined> {
 /** Replaces a file, for its owner only, so that a reader or a crash never finds it half-written. */
 export async function writeAtomically(
   path: string,
-  text: string | AsyncIterable<string>,
+  content: string | Uint8Array | AsyncIterable<string>,
 ): Promise<void> {
   await Deno.mkdir(dirname(path), { recursive: true });
   const draft = `${path}.${crypto.randomUUID()}.tmp`;
   try {
-    await writeDurably(draft, typeof text === "string" ? [text] : text);
+    const isWhole = typeof content === "string" || content instanceof Uint8Array;
+    await writeDurably(draft, isWhole ? [content] : content);
     await Deno.rename(draft, path);
   } catch (error) {
     // There may be no draft, and the first failure is the one to report.
@@ -34,11 +35,11 @@ export async function writeAtomically(
 
 async function writeDurably(
   path: string,
-  parts: Iterable<string> | AsyncIterable<string>,
+  parts: Iterable<string | Uint8Array> | AsyncIterable<string>,
 ): Promise<void> {
   using file = await Deno.open(path, { write: true, createNew: true, mode: 0o600 });
   for await (const part of parts) {
-    const bytes = new TextEncoder().encode(part);
+    const bytes = typeof part === "string" ? new TextEncoder().encode(part) : part;
     for (let at = 0; at < bytes.length;) at += await file.write(bytes.subarray(at));
   }
   await file.sync();
