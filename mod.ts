@@ -17,9 +17,12 @@ export {
   type ByteSize,
   type Duration,
   type ErrorCode,
+  fixedSecret,
   FormatError,
+  isSecret,
   PorticoError,
   type Removable,
+  type Secret,
   SetupError,
   StoreError,
 } from "./lib/base/mod.ts";

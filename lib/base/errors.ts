@@ -52,6 +52,8 @@ export type ErrorCode =
   | "wait_interrupted"
   // Secrets
   | "wrong_key"
+  | "secret_not_found"
+  | "vault_failed"
   | "azure_failed"
   // Rotation
   | "job_not_found"

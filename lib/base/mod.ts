@@ -8,6 +8,7 @@ export * from "./files.ts";
 export * from "./objects.ts";
 export * from "./options.ts";
 export * from "./permissions.ts";
+export * from "./secret.ts";
 export * from "./secrets.ts";
 export * from "./text.ts";
 export * from "./units.ts";

@@ -1,4 +1,4 @@
-import type { Awaitable, Removable } from "../../base/mod.ts";
+import type { Awaitable, ByteSize, Duration, Removable, Secret } from "../../base/mod.ts";
 
 /** What a vault holds under a key: text, or anything else that JSON can hold. */
 export type SecretValue =
@@ -27,6 +27,72 @@ export interface VaultBackend {
   list?(options: VaultCallOptions): Awaitable<readonly string[]>;
   /** Says why it cannot hold a key, or returns undefined if it can. */
   refusesKey?(key: string): string | undefined;
+  /** Runs once, before anything else. If it fails, the next call tries again. */
+  init?(options: VaultCallOptions): Awaitable<void>;
+  /** Logs in. If it returns when the login expires, it is called again shortly before that. */
+  unlock?(options: VaultCallOptions): Awaitable<Date | void>;
+  /** Runs when the app stops or the vault is removed, if the vault has been used. */
+  close?(): Awaitable<void>;
+}
+
+/** When a vault's backend is unlocked. */
+export interface UnlockOptions {
+  /** Unlocks at the app's start, or before an earlier call. Default true. */
+  atStart?: boolean;
+  /** Unlocks again this long after each unlock. By default, only before a returned expiry. */
+  every?: Duration;
+}
+
+/** Options of `vault`. */
+export interface VaultOptions {
+  /** Unique in the app. */
+  name: string;
+  /** Where the secrets are kept. */
+  backend: VaultBackend;
+  /** How long a value that was read is used again. Default 0: it is not. */
+  cache?: Duration;
+  /** When a backend that has `unlock` is unlocked. */
+  unlock?: UnlockOptions;
+  /** How long one call to the backend may take. Default `"30s"`. */
+  timeout?: Duration;
+  /** The largest value that `set` takes. Default `"1MiB"`. */
+  maxSize?: ByteSize;
+  /**
+   * Encrypts the values that the store keeps so that an `overlap` outlasts a restart. By default
+   * the key of a `storeBackend`, or else `PORTICO_VAULT_KEY`. With none, they are kept in memory.
+   */
+  key?: string | readonly string[];
+}
+
+/** Options of {@linkcode Vault.mount}. Give at most one of `pick` and `unwrap`. */
+export interface MountOptions {
+  /** The value is an object, and the secret is these of its properties. */
+  pick?: readonly string[];
+  /** The value is an object, and the secret is this one of its properties. */
+  unwrap?: string;
+  /** Parses a value that is text as JSON, as `pick` and `unwrap` do. Default false. */
+  json?: boolean;
+  /** How long a value that was read is used again; 0 for never. By default the vault's. */
+  cache?: Duration;
+  /** How often a session, JWT or API-key setting looks for a change. Default `"10s"`. */
+  refresh?: Duration;
+  /**
+   * How long such a setting still accepts a value that was replaced. Default `"24h"`, or the
+   * sessions' `duration` if that is longer.
+   */
+  overlap?: Duration;
+}
+
+/** A key of a vault, as a secret. */
+export interface MountedSecret<Value = string> extends Secret<Value> {
+  /** Its key in the vault. */
+  readonly key: string;
+  /** Returns the value, or rejects with `secret_not_found`. The type is not checked. */
+  get(options?: VaultCallOptions & { fresh?: boolean }): Promise<Value>;
+  /** Writes to the vault. With `pick` or `unwrap`, the value's other properties stay. */
+  set(value: Value, options?: VaultCallOptions): Promise<void>;
+  /** Ends its use. With `delete`, its whole key is first removed from the vault. */
+  unmount(options?: VaultCallOptions & { delete?: boolean }): Promise<void>;
 }
 
 /** A named source of secrets. */
@@ -48,4 +114,8 @@ export interface Vault extends Removable {
   delete(key: string, options?: VaultCallOptions): Promise<void>;
   /** Returns the keys in order. */
   list(options?: VaultCallOptions): Promise<string[]>;
+  /** Names a key as a secret. Nothing is read yet. */
+  mount<Value = string>(key: string, options?: MountOptions): MountedSecret<Value>;
+  /** Unlocks the backend now. */
+  unlock(): Promise<void>;
 }
