@@ -94,7 +94,7 @@ export class Watch {
     if (
       accepted.length > 0 && !history.isArchived && !isDeepStrictEqual(current, this.#told?.[0])
     ) {
-      log.warning(
+      log.warn(
         `${subject} has changed. Its previous value is accepted only until this app stops; ` +
           "set PORTICO_VAULT_KEY to keep it",
       );
