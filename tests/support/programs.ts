@@ -10,6 +10,7 @@ const PACKAGES = {
   curl: "curl",
   chromium: "chromium",
   git: "git",
+  initdb: "postgresql",
   openssl: "openssl",
   promtool: "prometheus",
   "redis-server": "redis-server",
@@ -22,9 +23,23 @@ const PACKAGES = {
   zsh: "zsh",
 };
 
+/** Debian keeps each version of PostgreSQL in a folder of its own, off the PATH. */
+function postgresFolders(): string[] {
+  const root = "/usr/lib/postgresql";
+  try {
+    return Array.from(Deno.readDirSync(root), ({ name }) => join(root, name, "bin"));
+  } catch {
+    return [];
+  }
+}
+
 /** The path of a system program, if it is installed. */
 export function findProgram(name: keyof typeof PACKAGES): string | undefined {
-  const folders = [...(Deno.env.get("PATH") ?? "").split(delimiter), "/usr/sbin"];
+  const folders = [
+    ...(Deno.env.get("PATH") ?? "").split(delimiter),
+    "/usr/sbin",
+    ...postgresFolders(),
+  ];
   return folders.map((folder) => join(folder, name)).find((path) => {
     try {
       return Deno.statSync(path).isFile;
@@ -52,6 +67,8 @@ interface RunOptions {
   env?: Record<string, string>;
   cwd?: string;
   input?: string | Uint8Array;
+  uid?: number;
+  gid?: number;
 }
 
 /** Signals a process, which may have ended a moment before anyone could know. */
@@ -67,11 +84,13 @@ export function killIfRunning(child: Deno.ChildProcess, signal: Deno.Signal): vo
 export function spawn(
   command: string,
   args: string[],
-  { env, cwd = PROJECT, input }: RunOptions = {},
+  { env, cwd = PROJECT, input, uid, gid }: RunOptions = {},
 ) {
   const child = new Deno.Command(command, {
     args,
     cwd,
+    uid,
+    gid,
     env: { NO_COLOR: "1", ...env },
     stdin: input === undefined ? "null" : "piped",
     stdout: "piped",
