@@ -9,6 +9,12 @@ export { task } from "./tasks/task.ts";
 export { asyncRoute } from "./routes/async-route.ts";
 export type * from "./routes/types.ts";
 export type { AllowedHosts } from "./webhooks/hosts.ts";
+export {
+  type WebhookSender,
+  webhookSender,
+  type WebhookSenderOptions,
+  type WebhookSendOptions,
+} from "./webhooks/sender.ts";
 export { buildCron, type CronDay, type CronMonth, type CronParts } from "./cron/build.ts";
 export type { DayMatch } from "./cron/expression.ts";
 export { cronTimes, type CronTimesOptions } from "./cron/times.ts";

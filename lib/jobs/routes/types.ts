@@ -1,4 +1,4 @@
-import type { Awaitable, Duration, Removable } from "../../base/mod.ts";
+import type { Awaitable, Duration, Removable, Secret } from "../../base/mod.ts";
 import type { AccessRule, Context, Route, RouteOptions } from "../../core/mod.ts";
 import type { Schema } from "../../schema/mod.ts";
 import type {
@@ -55,7 +55,7 @@ export interface CallbackOptions {
   /** Whether the callback carries the result. Default false. */
   sendResult?: boolean;
   /** Signs callbacks: `whsec_` and base64. Each of a list signs. By default one is generated. */
-  secret?: string | readonly string[];
+  secret?: string | readonly string[] | Secret<unknown>;
   /** The time for one attempt. Default `"15s"`. */
   timeout?: Duration;
   /** How often a callback is tried again. Default 15, which takes about eight hours. */

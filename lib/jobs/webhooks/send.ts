@@ -27,11 +27,16 @@ export class WebhookError extends PorticoError {
   override name = "WebhookError";
 }
 
+/** Throws if a URL may not be sent to. */
+export function refuseUrl(checkUrl: UrlCheck, url: string): void {
+  const objection = checkUrl(url);
+  if (objection) throw new WebhookError("webhook_refused", `The URL is refused: ${objection}`);
+}
+
 /** Makes one attempt to post a message, signed as Standard Webhooks describes. */
 export async function sendWebhook({ id, url, body }: Webhook, sending: Sending): Promise<void> {
   const { checkUrl, secrets, signal } = sending;
-  const objection = checkUrl(url);
-  if (objection) throw new WebhookError("webhook_refused", `The URL is refused: ${objection}`);
+  refuseUrl(checkUrl, url);
 
   const timestamp = String(Math.floor(Date.now() / 1000));
   const headers = {
