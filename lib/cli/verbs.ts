@@ -38,6 +38,10 @@ export const VERBS: Readonly<Record<string, VerbEntry>> = {
     summary: "Print a rendered .pug, .pode or .md file",
     load: async () => (await import("./verbs/render.ts")).render,
   },
+  rotate: {
+    summary: "Register, run and inspect credential rotation jobs",
+    load: async () => (await import("./verbs/rotate.ts")).rotate,
+  },
   routes: {
     summary: "Print the routes of the program, without serving",
     load: async () => (await import("./verbs/routes.ts")).routes,

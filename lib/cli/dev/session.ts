@@ -89,7 +89,7 @@ export class DevSession {
 
   #noteReport(report: Report): void {
     if (report.type === "created") return void this.#dataDirs.add(report.dataDir);
-    if (!report.endpoint || !report.url) return;
+    if (report.type !== "running" || !report.endpoint || !report.url) return;
     const { address, port, protocol } = report.endpoint;
     const tls = protocol === "https" ? { selfSigned: "temporary" } as const : undefined;
     this.#endpoint = { address, port, tls };

@@ -8,6 +8,7 @@ import type { AppAnnouncement, Endpoint, ObservedApp } from "../../core/mod.ts";
 import { onceLoaded } from "./loaded.ts";
 import { sharePorts } from "./ports.ts";
 import { reloadErrorPages } from "./reload.ts";
+import { callRotation, type RotationReport } from "./rotate.ts";
 import { listRoutes } from "./routes.ts";
 
 /** This module's address, which differs between a clone and a package. */
@@ -23,6 +24,8 @@ export interface Orders {
   readonly reloads?: boolean;
   /** Has the routes listed in place of serving, with this as the data folder. */
   readonly listsRoutes?: { readonly dataDir: string };
+  /** Has one call made to the program's rotation in place of serving. */
+  readonly callsRotation?: boolean;
 }
 
 /** The program is serving. Without a Portico app, only `ports` is known. */
@@ -38,6 +41,7 @@ export interface Running {
 /** What the command is told. */
 export type Report =
   | Running
+  | RotationReport
   | { readonly type: "created"; readonly dataDir: string };
 
 function report(message: Report): void {
@@ -83,9 +87,15 @@ function list(dataDir: string): void {
   });
 }
 
+function rotate(): void {
+  const observe = callRotation();
+  onApp((announcement) => announcement.observe = observe);
+}
+
 const { search } = new URL(import.meta.url);
 if (search) {
   const orders: Orders = JSON.parse(decodeURIComponent(search.slice(1)));
   if (orders.listsRoutes) list(orders.listsRoutes.dataDir);
+  else if (orders.callsRotation) rotate();
   else serve(orders);
 }
