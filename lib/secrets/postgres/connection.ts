@@ -1,0 +1,53 @@
+import { Client } from "pg";
+import type { Login } from "../servers/login.ts";
+import type { ConnectionSettings } from "../servers/options.ts";
+import { visit } from "../servers/visit.ts";
+
+/** An open connection. */
+export interface Connection {
+  /** False if the server let the role in without it. */
+  readonly wasPasswordAsked: boolean;
+  /** Returns the rows of one statement. Several, without values, run as one transaction. */
+  query<Row>(sql: string, values?: readonly unknown[]): Promise<Row[]>;
+}
+
+/** Logs in, does some work, and logs out. */
+export function withConnection<Result>(
+  login: Login,
+  settings: ConnectionSettings,
+  signal: AbortSignal,
+  work: (connection: Connection) => Promise<Result> | Result,
+): Promise<Result> {
+  return visit("PostgreSQL", login, settings, signal, (tls) => {
+    let wasPasswordAsked = false;
+    // What is left out here, pg takes from PG* variables and .pgpass, which are meant for others.
+    const client = new Client({
+      host: login.host,
+      port: login.port,
+      user: login.user,
+      database: login.database,
+      password() {
+        wasPasswordAsked = true;
+        if (login.password === "") throw new Error("It asks for a password, and the URL has none");
+        return login.password;
+      },
+      ssl: tls ?? false,
+      sslnegotiation: "postgres",
+      client_encoding: "utf8",
+      application_name: "portico-rotation",
+    });
+    // The call that is under way fails with the same error. Unheard, it would end the process.
+    client.on("error", () => {});
+    return {
+      async run() {
+        await client.connect();
+        const query: Connection["query"] = async (sql, values) =>
+          (await client.query(sql, values)).rows ?? [];
+        const result = await work({ wasPasswordAsked, query });
+        await client.end();
+        return result;
+      },
+      drop: () => client.connection.stream.destroy(),
+    };
+  });
+}

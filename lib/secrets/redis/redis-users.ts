@@ -1,0 +1,87 @@
+import { checkChoice, invalidOption, show } from "../../base/mod.ts";
+import { type Infer, t } from "../../schema/mod.ts";
+import { type Credential, type CredentialKind, credentialKind } from "../rotation/kinds.ts";
+import { newPassword } from "../rotation/text.ts";
+import { readServers } from "../servers/options.ts";
+import { addHash, checkUser, findSaveCommand, hashOf, removeHash } from "./acl.ts";
+import { onEachNode, type Send } from "./connection.ts";
+import { readServer, type Server, urlOf } from "./server.ts";
+import type { RedisUsersOptions } from "./types.ts";
+
+const Settings = t.Object({
+  server: t.String(),
+  user: t.String(),
+  keep: t.Optional(t.Integer({ minimum: 1, maximum: 100 })),
+  database: t.Optional(t.Integer({ minimum: 0, maximum: 2 ** 31 - 1 })),
+}, { additionalProperties: false });
+
+/**
+ * The credential `redisUser`. Each run adds a password to an ACL user, delivers `user`, `password`
+ * and `url`, and removes the job's own passwords beyond `keep`.
+ */
+export function redisUsers(options: RedisUsersOptions): CredentialKind {
+  const servers = readServers("redisUsers", options, readServer);
+  return credentialKind({
+    key: "redisUser",
+    settings: Settings,
+    credential: (settings) => userPasswords(servers, settings),
+  });
+}
+
+function userPasswords(
+  servers: ReadonlyMap<string, Server>,
+  { server: name, user, keep, database }: Infer<typeof Settings>,
+): Credential<{ hash: string }, { password: string }> {
+  const server = servers.get(checkChoice("server", name, [...servers.keys()]))!;
+  if (!server.users.includes(user)) {
+    throw invalidOption("user", `one that the server ${show(name)} lists`, user);
+  }
+
+  const loginsOf = async (password: string) =>
+    (await server.admins()).map((admin) => (
+      { ...admin, user, password, database: String(database ?? admin.database) }
+    ));
+
+  /** It saves even if `change` found nothing to do, as an earlier attempt may have been cut off. */
+  const changeNodes = async (signal: AbortSignal, change: (send: Send) => Promise<void>) =>
+    await onEachNode(await server.admins(), server, signal, async (send) => {
+      const save = server.persists ? await findSaveCommand(send) : undefined;
+      await change(send);
+      if (save) await send(...save);
+    });
+
+  return {
+    resource: `${name}/${user}`,
+    defaultName: `RedisUser_${name}_${user}`,
+    outputs: { user: "public", password: "secret", url: "secret" },
+    keep,
+
+    async plan({ signal }) {
+      await onEachNode(await server.admins(), server, signal, async (send) => {
+        await checkUser(send, user);
+        if (server.persists) await findSaveCommand(send);
+      });
+      const password = newPassword();
+      const summary = `Add a password to the user ${show(user)} on ${show(name)}`;
+      return { mark: { hash: hashOf(password) }, material: { password }, summary };
+    },
+
+    async create({ mark: { hash }, material: { password } }, { signal }) {
+      await changeNodes(signal, async (send) => {
+        await checkUser(send, user);
+        await addHash(send, user, hash);
+      });
+      const [first] = await loginsOf(password);
+      return { user, password, url: urlOf(first) };
+    },
+
+    async verify({ password }, _mark, { signal }) {
+      await onEachNode(await loginsOf(String(password)), server, signal, () => {});
+    },
+
+    async retire({ hash }, { live, signal }) {
+      if (live.some((mark) => mark.hash === hash)) return;
+      await changeNodes(signal, (send) => removeHash(send, user, hash));
+    },
+  };
+}
