@@ -1,0 +1,54 @@
+import { Buffer } from "node:buffer";
+import type { Outputs } from "../../rotation/kinds.ts";
+import { AzureError, calling } from "../errors.ts";
+import { principalLogin, type Proof } from "../login.ts";
+import type { Settings } from "../options.ts";
+import { Patience } from "../waiting.ts";
+import { CONFIRMATIONS } from "./principal.ts";
+
+/** Entra does not know the secret, or the certificate. */
+const NOT_KNOWN_YET = /AADSTS(7000215|700027)\b/;
+/** Conditional Access is applied only once the credential has been accepted. */
+const BLOCKED_BY_POLICY = /AADSTS53003\b/;
+
+/** What signs in, from the very outputs that consumers will get. */
+export async function proofOf(outputs: Outputs): Promise<Proof> {
+  const clientSecret = outputs.ServicePrincipalSecret;
+  if (typeof clientSecret === "string") return { clientSecret };
+  const { createSecureContext } = await import("node:tls");
+  // The SDK takes only PEM, which is how Deno keeps a PFX file that it has opened.
+  const { key, cert } = createSecureContext({
+    pfx: Buffer.from(outputs.ServicePrincipalPrivateCertificate),
+    passphrase: String(outputs.ServicePrincipalPrivateCertificatePassword),
+  }).context;
+  return { certificate: `${key}\n${cert}` };
+}
+
+/** Signs in with a new credential until that has worked several times running. */
+export async function verifyLogin(
+  appId: string,
+  proof: Proof,
+  settings: Settings,
+  signal: AbortSignal,
+): Promise<void> {
+  const patience = new Patience(settings, signal);
+  const scope = `${settings.endpoints.graph}/.default`;
+  let successes = 0;
+  while (true) {
+    try {
+      await calling(`Signing in as ${appId} with the new credential`, signal, async () => {
+        const login = await principalLogin(appId, proof, settings);
+        await login.getToken(scope, { abortSignal: signal });
+      });
+    } catch (error) {
+      if (!(error instanceof AzureError)) throw error;
+      if (BLOCKED_BY_POLICY.test(error.message)) return;
+      if (!NOT_KNOWN_YET.test(error.message)) throw error;
+      successes = 0;
+      await patience.pauseOrFail(error.message);
+      continue;
+    }
+    if (++successes === CONFIRMATIONS) return;
+    await patience.pause();
+  }
+}
