@@ -46,6 +46,10 @@ export const VERBS: Readonly<Record<string, VerbEntry>> = {
     summary: "Print the routes of the program, without serving",
     load: async () => (await import("./verbs/routes.ts")).routes,
   },
+  secrets: {
+    summary: "Get, set, list or remove the secrets in the store's vault or a folder",
+    load: async () => (await import("./verbs/secrets.ts")).secrets,
+  },
   serve: {
     summary: "Serve a folder over HTTP",
     load: async () => (await import("./verbs/serve.ts")).serve,
