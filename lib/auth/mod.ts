@@ -30,14 +30,9 @@ export { customMethod, type CustomMethodOptions, type RealmOptions } from "./met
 export { protect, type ProtectOptions } from "./protect.ts";
 export { clientCertificate, type ClientCertificateOptions } from "./schemes/certificate.ts";
 export { digest, type DigestAlgorithm, type DigestOptions } from "./schemes/digest.ts";
+export { knownKeys } from "./schemes/known-keys.ts";
 export { basic, type BasicOptions, form, type FormOptions } from "./schemes/password.ts";
-export {
-  apiKey,
-  type ApiKeyOptions,
-  bearer,
-  type BearerOptions,
-  knownKeys,
-} from "./schemes/token.ts";
+export { apiKey, type ApiKeyOptions, bearer, type BearerOptions } from "./schemes/token.ts";
 export { isSameSecret } from "../base/mod.ts";
 export {
   type SessionAuth,

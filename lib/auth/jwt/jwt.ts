@@ -1,4 +1,11 @@
-import { decodeJwt as decode, errors, jwtVerify, type JWTVerifyOptions, SignJWT } from "jose";
+import {
+  calculateJwkThumbprint,
+  decodeJwt as decode,
+  errors,
+  jwtVerify,
+  type JWTVerifyOptions,
+  SignJWT,
+} from "jose";
 import {
   type Awaitable,
   checkBoolean,
@@ -10,7 +17,8 @@ import {
 } from "../../base/mod.ts";
 import type { Context } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
-import { type Keys, resolveKeys } from "./keys.ts";
+import { followKeys } from "./followed-keys.ts";
+import { fixedKeys, type Keys } from "./keys.ts";
 import type { JwtClaims, JwtOptions, JwtSignOptions } from "./options.ts";
 
 const KEYS = [
@@ -62,26 +70,36 @@ export function jwt<User = JwtClaims>(options: JwtOptions<User>): Jwt<NoInfer<Us
       );
     }
   }
-  const keys = resolveKeys(options);
+  const remembered = new Map<string, { claims: JwtClaims; until: number }>();
+  const followed = followKeys(options, () => remembered.clear());
+  const fixed = followed ? undefined : fixedKeys(options);
   const issuers = [...toList(options.issuer)];
   const audiences = [...toList(options.audience || undefined)];
   const leeway = toMilliseconds("leeway", options.leeway ?? "5s");
   const capacity = checkInteger("cache", options.cache ?? 10_000, 0);
   const checks: JWTVerifyOptions = {
-    algorithms: [...keys.algorithms],
     issuer: issuers.length > 0 ? issuers : undefined,
     audience: audiences.length > 0 ? audiences : undefined,
     clockTolerance: leeway / 1000,
     requiredClaims: checkBoolean("requireExpiry", options.requireExpiry ?? true) ? ["exp"] : [],
   };
-  const remembered = new Map<string, { claims: JwtClaims; until: number }>();
   const { user = (claims) => claims as User } = options;
 
   async function verifyAnew(token: string): Promise<JwtClaims> {
     remembered.delete(token);
+    if (token.length > LONGEST_TOKEN) throw invalidToken(undefined);
+    let keys = fixed ?? await followed!.get();
+    let verdict = await verifySignature(token, keys, checks);
+    const newer = isOfUnknownKey(verdict.failure) && await followed?.newerThan(keys, token);
+    if (newer) {
+      keys = newer;
+      verdict = await verifySignature(token, keys, checks);
+    }
+    if (!verdict.claims) throw invalidToken(verdict.failure);
     // Requests share the claims, so none may change them.
-    const claims = deepFreeze(await verifySignature(token, keys, checks));
-    if (capacity === 0) return claims;
+    const claims = deepFreeze(verdict.claims);
+    // Its key may have been revoked while it was being verified.
+    if (capacity === 0 || (followed && followed.current !== keys)) return claims;
     if (remembered.size >= capacity) remembered.delete(remembered.keys().next().value!);
     const until = Math.min(Date.now() + LONGEST_MEMORY, (claims.exp ?? Infinity) * 1000 + leeway);
     remembered.set(token, { claims, until });
@@ -96,6 +114,7 @@ export function jwt<User = JwtClaims>(options: JwtOptions<User>): Jwt<NoInfer<Us
 
   async function sign(claims: JwtClaims, signOptions: JwtSignOptions = {}): Promise<string> {
     checkKeys("sign", signOptions, ["expiresIn", "keyId"]);
+    const keys = fixed ?? await followed!.get();
     if (!keys.signing) {
       throw new SetupError("invalid_state", "Signing needs a secret or a private key");
     }
@@ -105,12 +124,12 @@ export function jwt<User = JwtClaims>(options: JwtOptions<User>): Jwt<NoInfer<Us
     // Claims that are copied from an older token bring its times with them.
     const times = signOptions.expiresIn === undefined ? {} : { iat, exp };
     const payload = { iss: issuers[0], aud: audiences[0], iat, exp, ...claims, ...times };
+    // Those who verify with a key set need to tell the keys that a secret has held apart.
+    const needsId = followed && keys.signing.type === "private";
+    const kid = signOptions.keyId ?? keys.keyId ??
+      (needsId ? await calculateJwkThumbprint(keys.signing) : undefined);
     return await new SignJWT(payload as never)
-      .setProtectedHeader({
-        alg: keys.algorithms[0],
-        typ: "JWT",
-        kid: signOptions.keyId ?? keys.keyId,
-      })
+      .setProtectedHeader({ alg: keys.algorithms[0], typ: "JWT", kid })
       .sign(keys.signing);
   }
 
@@ -128,15 +147,15 @@ export function decodeJwt(token: string): JwtClaims {
 
 async function verifySignature(
   token: string,
-  { verifying }: Keys,
-  checks: JWTVerifyOptions,
-): Promise<JwtClaims> {
-  if (token.length > LONGEST_TOKEN) throw invalidToken(undefined);
+  { verifying, algorithms }: Keys,
+  claimChecks: JWTVerifyOptions,
+): Promise<{ claims?: JwtClaims; failure?: unknown }> {
+  const checks = { ...claimChecks, algorithms: algorithms as string[] };
   let failure: unknown;
   const candidates = [...verifying];
   for (const key of candidates) {
     try {
-      return (await jwtVerify(token, key, checks)).payload;
+      return { claims: (await jwtVerify(token, key, checks)).payload };
     } catch (error) {
       if (error instanceof HttpError) throw error;
       failure = error;
@@ -146,7 +165,12 @@ async function verifySignature(
       } else if (!(error instanceof errors.JWSSignatureVerificationFailed)) break;
     }
   }
-  throw invalidToken(failure);
+  return { failure };
+}
+
+function isOfUnknownKey(failure: unknown): boolean {
+  return failure instanceof errors.JWSSignatureVerificationFailed ||
+    failure instanceof errors.JWKSNoMatchingKey || failure instanceof errors.JOSEAlgNotAllowed;
 }
 
 /** The library's error is no `cause`, since it carries the claims, which would then be logged. */

@@ -1,25 +1,11 @@
-import {
-  createLocalJWKSet,
-  createRemoteJWKSet,
-  customFetch,
-  errors,
-  type JSONWebKeySet,
-  type JWTVerifyGetKey,
-} from "jose";
+import { createLocalJWKSet, type JSONWebKeySet, type JWTVerifyGetKey } from "jose";
 import { createPrivateKey, createPublicKey, createSecretKey, KeyObject } from "node:crypto";
-import {
-  checkChoice,
-  checkSecrets,
-  checkSecureUrl,
-  invalidOption,
-  SetupError,
-  toList,
-  toMilliseconds,
-} from "../../base/mod.ts";
-import { HttpError } from "../../http/mod.ts";
+import { checkChoice, checkSecrets, invalidOption, SetupError, toList } from "../../base/mod.ts";
 import type { JwtKey, JwtOptions } from "./options.ts";
+import { remoteKeySet } from "./remote-keys.ts";
 
-const HMAC = ["HS256", "HS384", "HS512"];
+/** The algorithms of shared secrets. */
+export const HMAC = ["HS256", "HS384", "HS512"];
 const RSA = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512"];
 const EDWARDS = ["EdDSA", "Ed25519"];
 const CURVES: Readonly<Record<string, string>> = {
@@ -27,9 +13,8 @@ const CURVES: Readonly<Record<string, string>> = {
   "P-384": "ES384",
   "P-521": "ES512",
 };
-const FETCH_TIMEOUT = 5000;
-/** The longest that a failed fetch is remembered, so that a short outage stays short. */
-const LONGEST_PAUSE = 5000;
+/** The algorithms of key pairs. */
+export const ASYMMETRIC = [...RSA, ...Object.values(CURVES), ...EDWARDS];
 
 /** The keys of a `jwt`, and the algorithms that they may be used with. */
 export interface Keys {
@@ -40,8 +25,8 @@ export interface Keys {
   readonly keyId?: string;
 }
 
-/** Checks the options that say which keys to trust. */
-export function resolveKeys(options: JwtOptions<unknown>): Keys {
+/** Checks the options that say which keys to trust, and names the one that does. */
+export function keySourceOf(options: JwtOptions<unknown>): "secret" | "key" | "jwks" {
   const sources = (["secret", "key", "jwks"] as const).filter((name) => name in options);
   if (sources.length > 1 || (sources.length === 0 && typeof options.issuer !== "string")) {
     throw new SetupError(
@@ -49,47 +34,71 @@ export function resolveKeys(options: JwtOptions<unknown>): Keys {
       'jwt needs one of the options "secret", "key" and "jwks", or one "issuer" to discover',
     );
   }
-  const pin = (suitable: readonly string[]) => {
-    const algorithms = toList(options.algorithms ?? suitable).map((name) =>
-      checkChoice("algorithms", name, suitable)
-    );
-    if (algorithms.length === 0) {
-      throw invalidOption("algorithms", "one or more algorithms", algorithms);
-    }
-    return algorithms;
-  };
-
-  if (sources[0] === "secret") {
-    const secrets = checkSecrets("secret", options.secret!);
-    // A public key is no secret: anyone could sign with it.
-    if (secrets.some((secret) => secret.includes("-----BEGIN"))) {
-      throw new SetupError("invalid_option", 'Option "secret" holds a PEM key; pass that as "key"');
-    }
-    const keys = secrets.map((secret) => createSecretKey(new TextEncoder().encode(secret)));
-    return { algorithms: pin(HMAC), verifying: keys.map((key) => () => key), signing: keys[0] };
-  }
-  if (sources[0] === "key") {
-    const key = importKey(options.key!);
-    const publicKey = key.type === "private" ? createPublicKey(key) : key;
-    const { kty, crv = "" } = publicKey.export({ format: "jwk" });
-    return {
-      algorithms: pin(kty === "RSA" ? RSA : kty === "EC" ? [CURVES[crv]] : EDWARDS),
-      verifying: [() => publicKey],
-      signing: key.type === "private" ? key : undefined,
-      keyId: (options.key as { kid?: string }).kid,
-    };
-  }
+  const [source = "jwks"] = sources;
   // An issuer signs tokens for many apps with the same keys.
-  if (options.audience === undefined) {
+  if (source === "jwks" && options.audience === undefined) {
     throw invalidOption(
       "audience",
       "given with a key set, or false to take tokens meant for anyone",
       undefined,
     );
   }
+  return source;
+}
+
+/** The keys of options that hold no `Secret`. */
+export function fixedKeys(options: JwtOptions<unknown>): Keys {
+  const source = keySourceOf(options);
+  if (source === "secret") {
+    const keys = checkSecrets("secret", options.secret as string).map(importSecret);
+    return sharedKeys(keys, pin(options, HMAC));
+  }
+  if (source === "key") {
+    const keys = pairKeys(options.key as JwtKey);
+    return { ...keys, algorithms: pin(options, keys.algorithms) };
+  }
+  const { jwks } = options;
+  const algorithms = pin(options, ASYMMETRIC);
+  const isLocal = typeof jwks === "object" && !(jwks instanceof URL);
+  const keySet = isLocal ? createLocalJWKSet(jwks as JSONWebKeySet) : remoteKeySet(options);
+  return { algorithms, verifying: [keySet] };
+}
+
+/** The option `algorithms`, which must be among the suitable ones and defaults to them. */
+export function pin(options: JwtOptions<unknown>, suitable: readonly string[]): string[] {
+  const algorithms = toList(options.algorithms ?? suitable).map((name) =>
+    checkChoice("algorithms", name, suitable)
+  );
+  if (algorithms.length === 0) {
+    throw invalidOption("algorithms", "one or more algorithms", algorithms);
+  }
+  return algorithms;
+}
+
+/** Imports one shared secret. */
+export function importSecret(secret: string): KeyObject {
+  // A public key is no secret: anyone could sign with it.
+  if (secret.includes("-----BEGIN")) {
+    throw new SetupError("invalid_option", 'Option "secret" holds a PEM key; pass that as "key"');
+  }
+  return createSecretKey(new TextEncoder().encode(secret));
+}
+
+/** Shared secrets, of which the first signs. */
+export function sharedKeys(keys: readonly KeyObject[], algorithms: readonly string[]): Keys {
+  return { algorithms, verifying: keys.map((key) => () => key), signing: keys[0] };
+}
+
+/** A public or private key, with every algorithm that suits it. */
+export function pairKeys(given: JwtKey): Keys {
+  const key = importKey(given);
+  const publicKey = key.type === "private" ? createPublicKey(key) : key;
+  const { kty, crv = "" } = publicKey.export({ format: "jwk" });
   return {
-    algorithms: pin([...RSA, ...Object.values(CURVES), ...EDWARDS]),
-    verifying: [keySet(options)],
+    algorithms: kty === "RSA" ? RSA : kty === "EC" ? [CURVES[crv]] : EDWARDS,
+    verifying: [() => publicKey],
+    signing: key.type === "private" ? key : undefined,
+    keyId: (given as { kid?: string }).kid,
   };
 }
 
@@ -109,70 +118,4 @@ function importKey(key: JwtKey): KeyObject {
       'Option "key" must be a public or private key, as unencrypted PEM, a JWK or a CryptoKey',
     );
   }
-}
-
-function keySet(options: JwtOptions<unknown>): JWTVerifyGetKey {
-  const { jwks } = options;
-  if (typeof jwks === "object" && !(jwks instanceof URL)) {
-    return createLocalJWKSet(jwks as JSONWebKeySet);
-  }
-  const settings = {
-    cacheMaxAge: toMilliseconds("jwksMaxAge", options.jwksMaxAge ?? "10m"),
-    cooldownDuration: toMilliseconds("jwksCooldown", options.jwksCooldown ?? "30s"),
-    timeoutDuration: FETCH_TIMEOUT,
-  };
-  const url = "jwks" in options ? checkSecureUrl("jwks", jwks!) : undefined;
-  if (!url) checkSecureUrl("issuer", options.issuer as string);
-  const fetchKeys = pausingAfterFailure(Math.min(settings.cooldownDuration, LONGEST_PAUSE));
-  let remote: Promise<JWTVerifyGetKey> | undefined;
-
-  return async (header, token) => {
-    try {
-      remote ??= Promise.resolve(url ?? discover(options.issuer as string, fetchKeys)).then((
-        found,
-      ) => createRemoteJWKSet(found, { ...settings, [customFetch]: fetchKeys }));
-      const getKey = await remote.catch((error) => {
-        remote = undefined;
-        throw error;
-      });
-      return await getKey(header, token);
-    } catch (cause) {
-      if (
-        cause instanceof errors.JWKSNoMatchingKey ||
-        cause instanceof errors.JWKSMultipleMatchingKeys
-      ) throw cause;
-      // The token may be fine, so the client should try again rather than log in again.
-      throw new HttpError(503, "The keys of the token's issuer could not be fetched", { cause });
-    }
-  };
-}
-
-type Fetch = (url: string, init: RequestInit) => Promise<Response>;
-
-/** Without the pause, every junk token would make a call to an issuer that is down. */
-function pausingAfterFailure(pause: number): Fetch {
-  let failure: { error: unknown; until: number } | undefined;
-  return async (url, init) => {
-    if (failure && Date.now() < failure.until) throw failure.error;
-    try {
-      const response = await fetch(url, init);
-      if (response.ok) return response;
-      await response.body?.cancel();
-      throw new Error(`${url} answered ${response.status}`);
-    } catch (error) {
-      failure = { error, until: Date.now() + pause };
-      throw error;
-    }
-  };
-}
-
-async function discover(issuer: string, fetch: Fetch): Promise<URL> {
-  const url = `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
-  const response = await fetch(url, {
-    redirect: "error",
-    signal: AbortSignal.timeout(FETCH_TIMEOUT),
-  });
-  const metadata = await response.json();
-  if (metadata.issuer !== issuer) throw new Error(`${url} is for the issuer ${metadata.issuer}`);
-  return checkSecureUrl("jwks_uri", metadata.jwks_uri);
 }

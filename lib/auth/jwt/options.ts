@@ -1,4 +1,4 @@
-import type { Awaitable, Duration } from "../../base/mod.ts";
+import type { Awaitable, Duration, Secret } from "../../base/mod.ts";
 import type { Context } from "../../core/mod.ts";
 
 /** What a token says. */
@@ -21,11 +21,15 @@ export type JwtKey = string | JsonWebKey | CryptoKey;
 /** Options of `jwt`. Give one of `secret`, `key` and `jwks`, or only an `issuer` to discover. */
 export interface JwtOptions<User = JwtClaims> {
   /** For HS256, HS384 and HS512. In a list, the first signs and all verify. */
-  secret?: string | readonly string[];
+  secret?: string | readonly string[] | Secret<string | readonly string[]>;
   /** For RS, PS, ES and EdDSA. A private key both signs and verifies. */
-  key?: JwtKey;
-  /** The URL of a key set, or the set itself. */
-  jwks?: string | URL | { readonly keys: readonly JsonWebKey[] };
+  key?: JwtKey | Secret<JwtKey | readonly JwtKey[]>;
+  /** The URL of a key set, the set itself, or a secret that holds the set. */
+  jwks?:
+    | string
+    | URL
+    | { readonly keys: readonly JsonWebKey[] }
+    | Secret<string | { readonly keys: readonly JsonWebKey[] }>;
   /** The algorithms that are accepted; the first signs. By default, those that suit the key. */
   algorithms?: readonly string[];
   /** The `iss` that tokens must have. The first is put in tokens that are signed. */
@@ -50,6 +54,6 @@ export interface JwtOptions<User = JwtClaims> {
 export interface JwtSignOptions {
   /** Default `"1h"`. */
   expiresIn?: Duration;
-  /** The `kid` header. By default the JWK's own, if it has one. */
+  /** The `kid` header. By default the JWK's own, or the thumbprint of a key from a `Secret`. */
   keyId?: string;
 }

@@ -1,7 +1,6 @@
 import {
   checkHeaderName,
   checkKeys,
-  checkSecrets,
   checkText,
   invalidOption,
   pickKeys,
@@ -12,7 +11,6 @@ import { HttpError } from "../../http/mod.ts";
 import { scopes } from "../access.ts";
 import type { Jwt } from "../jwt/jwt.ts";
 import { authorization, customMethod, METHOD_KEYS, realmOf, type RealmOptions } from "../method.ts";
-import { fingerprint } from "../secrets.ts";
 import type { Verifier } from "../types.ts";
 
 const READERS = {
@@ -120,14 +118,4 @@ function placeOf(options: ApiKeyOptions<never>): { in: keyof typeof READERS; nam
   if (cookie !== undefined) return { in: "cookie", name: checkText("cookie", cookie) };
   if (query !== undefined) return { in: "query", name: checkText("query", query) };
   return { in: "header", name: checkHeaderName("header", header ?? "X-API-Key") };
-}
-
-/** A verifier for a fixed list of keys or tokens, each of at least 16 characters. */
-export function knownKeys<User>(
-  entries: readonly { key: string; user: User }[],
-): Verifier<string, User> {
-  checkSecrets("key", entries.map(({ key }) => key));
-  // Looking up a hash takes a time that says nothing about the key.
-  const users = new Map(entries.map(({ key, user }) => [fingerprint(key), user]));
-  return (key) => users.get(fingerprint(key));
 }

@@ -4,7 +4,6 @@ import {
   checkFunction,
   checkHeaderName,
   checkKeys,
-  checkSecrets,
   invalidOption,
   SetupError,
   toMilliseconds,
@@ -64,11 +63,7 @@ export function createSessions<Data extends object = Record<string, unknown>>(
   checkFunction("generateId", generateId);
   // Writing one now finds a bad attribute at start.
   if (transport === "cookie") writeCookie(name, "", options.cookie ?? {}, true);
-  const keyring = new Keyring(
-    secret === undefined ? undefined : checkSecrets("secret", secret),
-    store,
-    name,
-  );
+  const keyring = new Keyring(secret, { store, name, duration });
   const settings = { store, name, duration, generateId: () => checkId(generateId()) };
   const opened = new WeakMap<Context, Promise<{ record: SessionRecord; session: Session }>>();
   const areas = new Set<string>();

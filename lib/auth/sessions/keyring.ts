@@ -1,19 +1,34 @@
-import { checkInteger, isSameSecret, SetupError } from "../../base/mod.ts";
+import { checkInteger, checkSecrets, isSameSecret, isSecret, SetupError } from "../../base/mod.ts";
 import type { Store, StoreKey } from "../../store/mod.ts";
+import { Followed, secretsIn } from "../followed.ts";
 import { randomSecret, signature } from "../secrets.ts";
+import type { RecordSettings } from "./record.ts";
+import type { SessionOptions } from "./types.ts";
 
 /** How long another process's rotation may go unnoticed. */
 const REFRESH_AFTER = 60_000;
 
-/** The secrets that sign session ids: those given, or else generated ones in the store. */
+/** The secrets that sign session ids: given ones, a vault's, or generated ones in the store. */
 export class Keyring {
   readonly #given: readonly string[] | undefined;
+  readonly #followed: Followed<readonly string[]> | undefined;
   readonly #store: Store;
   readonly #key: StoreKey;
   #loaded?: { secrets: readonly string[]; at: number };
 
-  constructor(given: readonly string[] | undefined, store: Store, name: string) {
-    this.#given = given;
+  constructor(
+    secret: SessionOptions["secret"],
+    { store, name, duration }: Omit<RecordSettings, "generateId">,
+  ) {
+    if (isSecret(secret)) {
+      this.#followed = Followed.of(secret, {
+        overlap: duration,
+        parse: (value) => secretsIn("secret", value),
+        combine: (secrets) => secrets,
+      });
+    } else if (secret !== undefined) {
+      this.#given = checkSecrets("secret", secret);
+    }
     this.#store = store;
     this.#key = ["session-secrets", name];
   }
@@ -33,10 +48,14 @@ export class Keyring {
     if (id === undefined) return undefined;
     const signerOf = (secrets: readonly string[]) =>
       secrets.findIndex((secret) => isSameSecret(signature(secret, `${id}\n${binding}`), sent));
-    let position = signerOf(await this.#secrets());
+    const secrets = await this.#secrets();
+    let position = signerOf(secrets);
     // Another process may have rotated the secret a moment ago.
     if (position === -1 && !this.#given) {
-      position = signerOf(await this.#change((secrets) => secrets));
+      const newer = this.#followed
+        ? await this.#followed.newerThan(secrets, signed)
+        : await this.#change((stored) => stored);
+      position = signerOf(newer ?? []);
     }
     return position === -1 ? undefined : { id, isOld: position > 0 };
   }
@@ -44,6 +63,12 @@ export class Keyring {
   /** Puts a new generated secret in front. */
   async rotate(keep: number): Promise<void> {
     checkInteger("keep", keep, 0);
+    if (this.#followed) {
+      throw new SetupError(
+        "invalid_state",
+        'Rotate the option "secret" by changing it in its vault',
+      );
+    }
     if (this.#given) {
       throw new SetupError(
         "invalid_state",
@@ -55,6 +80,7 @@ export class Keyring {
 
   async #secrets(): Promise<readonly string[]> {
     if (this.#given) return this.#given;
+    if (this.#followed) return await this.#followed.get();
     const loaded = this.#loaded;
     return loaded && Date.now() - loaded.at < REFRESH_AFTER
       ? loaded.secrets

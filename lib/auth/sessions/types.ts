@@ -1,4 +1,4 @@
-import type { Duration } from "../../base/mod.ts";
+import type { Duration, Secret } from "../../base/mod.ts";
 import type { Context } from "../../core/mod.ts";
 import type { CookieOptions } from "../../http/mod.ts";
 import type { Store } from "../../store/mod.ts";
@@ -14,7 +14,7 @@ export interface SessionOptions {
   /** Counts the duration from the last use rather than from the start. Default false. */
   sliding?: boolean;
   /** Signs ids. In a list, the first signs and all verify. By default one is kept in the store. */
-  secret?: string | readonly string[];
+  secret?: string | readonly string[] | Secret<string | readonly string[]>;
   /** Also ties a session to the client's address and user agent. */
   strict?: boolean;
   /** Keeps values apart by the `X-Portico-Session-Tab-Id` header. The login stays shared. */
