@@ -1,4 +1,4 @@
-import { setOwn } from "../base/mod.ts";
+import { isSecret, setOwn } from "../base/mod.ts";
 import type { Mask } from "./mask.ts";
 import type { LogEvent, LoggedError, LogValue } from "./types.ts";
 
@@ -112,6 +112,7 @@ export class Snapshot {
   }
 
   #object(value: object, name: string | undefined): LogValue | undefined {
+    if (isSecret(value)) return this.#mask.replacement;
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
       return `[${value.byteLength} bytes]`;
     }
