@@ -100,9 +100,8 @@ export class History {
   /** Returns false if another process was first. */
   async #save({ entry, timeline }: Stored): Promise<boolean> {
     const { archive: { store, sealer }, key } = this.#archived!;
-    const isSame = entry
-      ? isDeepStrictEqual(timeline, this.timeline) && !isStaleRecord(sealer, entry)
-      : this.timeline === EMPTY;
+    if (!entry && this.timeline === EMPTY) return true;
+    const isSame = isDeepStrictEqual(timeline, this.timeline) && !isStaleRecord(sealer, entry!);
     try {
       const check = [{ key, version: entry?.version }];
       const isSaved = isSame ||

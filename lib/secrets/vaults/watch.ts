@@ -29,6 +29,8 @@ export class Watch {
   readonly #troubles = new Map<string, string>();
   #told?: readonly unknown[];
   #timer?: ReturnType<typeof setTimeout>;
+  #lastLook = Promise.resolve();
+  #nextLook?: Promise<void>;
   #recheck?: Promise<void>;
   #recheckedAt = -Infinity;
   #isEnded = false;
@@ -41,22 +43,12 @@ export class Watch {
   }
 
   /** Reads the secret now, and again after each `refresh`. It never rejects. */
-  async look(): Promise<void> {
-    if (this.#isEnded) return;
-    const { history, read, refresh, subject } = this.#settings;
-    const failure = await history.observe(read).then(() => undefined, messageOf);
-    if (this.#isEnded) return;
-    this.#note("read", failure && `${subject} cannot be read, and stays as it was. ${failure}`);
-    const trouble = history.trouble && messageOf(history.trouble);
-    this.#note(
-      "archive",
-      trouble ? `${subject} has no history in the store. ${trouble}` : undefined,
-    );
-    // Replaced values expire even while the vault is down.
-    if (failure === undefined || this.#told) this.#tell();
-    clearTimeout(this.#timer);
-    this.#timer = startTimer(() => this.look(), refresh);
-    Deno.unrefTimer(this.#timer);
+  look(): Promise<void> {
+    // However slow the vault is, one read at most waits behind the one that is under way.
+    return this.#nextLook ??= this.#lastLook = this.#lastLook.then(() => {
+      this.#nextLook = undefined;
+      return this.#look();
+    });
   }
 
   /** Waits for a read that begins after this call. Calls that come close together share one. */
@@ -72,6 +64,24 @@ export class Watch {
     this.#isEnded = true;
     clearTimeout(this.#timer);
     this.#follower.update([]);
+  }
+
+  async #look(): Promise<void> {
+    if (this.#isEnded) return;
+    const { history, read, refresh, subject } = this.#settings;
+    const failure = await history.observe(read).then(() => undefined, messageOf);
+    if (this.#isEnded) return;
+    this.#note("read", failure && `${subject} cannot be read, and stays as it was. ${failure}`);
+    const trouble = history.trouble && messageOf(history.trouble);
+    this.#note(
+      "archive",
+      trouble ? `${subject} has no history in the store. ${trouble}` : undefined,
+    );
+    // Replaced values expire even while the vault is down.
+    if (failure === undefined || this.#told) this.#tell();
+    clearTimeout(this.#timer);
+    this.#timer = startTimer(() => this.look(), refresh);
+    Deno.unrefTimer(this.#timer);
   }
 
   async #lookSoon(): Promise<void> {
