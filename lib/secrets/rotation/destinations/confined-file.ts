@@ -1,4 +1,3 @@
-import { access, constants } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, normalize, relative, sep } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import {
@@ -7,7 +6,7 @@ import {
   checkKeys,
   existingFolder,
   formatBytes,
-  isDenial,
+  messageOf,
   permissionError,
   show,
   toBytes,
@@ -22,7 +21,7 @@ const IS_WINDOWS = Deno.build.os === "windows";
 
 /** The options of `toFiles` and `toEnvFiles`. */
 export interface FileDestinationOptions {
-  /** The folder that jobs may write in, which must exist. A relative one is found from the working directory. */
+  /** Where jobs may write. It must exist; a relative one is found from the working directory. */
   folder: string | URL;
   /** The largest file that is read. Default `"1MiB"`. */
   maxSize?: ByteSize;
@@ -55,12 +54,11 @@ export class ConfinedFile {
   async check(): Promise<void> {
     let parent = dirname(await this.#locate());
     while (!await infoOf(parent)) parent = dirname(parent);
-    try {
-      await access(parent, constants.W_OK);
-    } catch (cause) {
-      // The question needs more of Deno's permissions than the write does.
-      if (!isDenial(cause)) throw new Error("Its folder cannot be written to", { cause });
-    }
+    // Mode bits say nothing of groups, access lists and read-only mounts, so it is tried.
+    const trial = await Deno.makeTempFile({ dir: parent, prefix: ".portico-" }).catch((cause) => {
+      throw new Error(`Its folder cannot be written to: ${messageOf(cause)}`, { cause });
+    });
+    await Deno.remove(trial);
   }
 
   /** Returns undefined if there is no such file. */

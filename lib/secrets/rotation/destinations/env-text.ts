@@ -6,6 +6,8 @@ type Variables = Readonly<Record<string, string>>;
 /** Needs no quotes, and so also suits readers that know none, such as `docker run --env-file`. */
 const PLAIN = /^[\w@%+=:,./-]+$/;
 const LINE_END = /\r\n|\n|\r/g;
+/** Deno takes the next line for the value of such an assignment. */
+const BLANK_VALUE = /=[ \t]+(?![^\r\n])/g;
 
 const START = String.raw`(?<=^|[\r\n])(?<lead>[ \t]*(?:export[ \t]+)?)(?<name>[\w.-]+)[ \t]*=`;
 /** A shell takes `\"` for a quote within the value, and Deno and Node for its end. */
@@ -38,7 +40,7 @@ export function setVariables(text: string, values: Variables): string {
   const lineEnd = text.match(LINE_END)?.at(-1) ?? "\n";
   if (missing.size > 0 && /[^\r\n]$/.test(edited)) edited += lineEnd;
   for (const name of missing) edited += assign(name) + lineEnd;
-  checkEdit({ ...readVariables(text), ...values }, readVariables(edited));
+  checkEdit(text, edited, values);
   return edited;
 }
 
@@ -56,8 +58,16 @@ function quote(name: string, value: string): string {
 }
 
 /** A quote that was left open can swallow an edit, or be closed by it. */
-function checkEdit(expected: Variables, found: Variables): void {
-  const names = [...Object.keys(expected), ...Object.keys(found)];
-  if (names.every((name) => getOwn(expected, name) === getOwn(found, name))) return;
-  throw new Error("It would not read back as meant; look for a quote that is not closed");
+function checkEdit(text: string, edited: string, values: Variables): void {
+  const found = readVariables(edited);
+  const [before, after] = [text, edited].map((one) => readVariables(one.replace(BLANK_VALUE, "=")));
+  const isRight = (name: string) =>
+    Object.hasOwn(values, name)
+      ? getOwn(found, name) === values[name]
+      : getOwn(before, name) === getOwn(after, name);
+  if (Object.keys({ ...before, ...after, ...values }).every(isRight)) return;
+  throw new Error(
+    "It would not read back as meant; look for a quote that is not closed, " +
+      'or a line with only spaces after its "="',
+  );
 }
