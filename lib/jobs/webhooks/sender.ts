@@ -26,7 +26,7 @@ export interface WebhookSenderOptions {
 
 /** The options of one webhook. */
 export interface WebhookSendOptions {
-  /** The `webhook-id`. Give the same in every attempt, so that repeats can be dropped. Default: a new one. */
+  /** The `webhook-id`, by which a receiver drops repeats. Default: a new one. */
   id?: string;
   /** Ends the attempt. */
   signal?: AbortSignal;
