@@ -9,31 +9,8 @@ import {
   SetupError,
 } from "../../base/mod.ts";
 import type { AzureCredential, Settings } from "./options.ts";
+import { principalLogin, type Proof } from "./principal-login.ts";
 import { clientOptions, lazily, loadSdk } from "./transport.ts";
-
-/** What a service principal signs in with. */
-export type Proof = { clientSecret: string } | { certificate: string; password?: string };
-
-/** A login with a cache of its own, so a new one always asks Entra. */
-export async function principalLogin(
-  clientId: string,
-  proof: Proof,
-  settings: Settings,
-): Promise<TokenCredential> {
-  const sdk = await loadSdk(() => import("@azure/identity"));
-  const { tenantId, endpoints: { authority } } = settings;
-  const options = {
-    ...clientOptions(authority, settings),
-    authorityHost: authority,
-    // It would ask the public cloud whether the authority is to be trusted.
-    disableInstanceDiscovery: true,
-  };
-  if ("clientSecret" in proof) {
-    return new sdk.ClientSecretCredential(tenantId, clientId, proof.clientSecret, options);
-  }
-  const pem = { certificate: proof.certificate, certificatePassword: proof.password };
-  return new sdk.ClientCertificateCredential(tenantId, clientId, pem, options);
-}
 
 /** Checks the option `credential`, and returns the login that it describes. */
 export function signIn(credential: AzureCredential, settings: Settings): TokenCredential {

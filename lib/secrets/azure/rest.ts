@@ -1,6 +1,6 @@
 import type { HttpMethods, Pipeline, PipelineResponse } from "@azure/core-rest-pipeline";
 import type { TokenCredential } from "@azure/identity";
-import { AzureError, calling, refusal } from "./errors.ts";
+import { AzureError, calling, refusalPolicy } from "./errors.ts";
 import type { Settings } from "./options.ts";
 import { clientOptions, lazily, loadSdk } from "./transport.ts";
 
@@ -32,6 +32,7 @@ export class RestApi {
       const sdk = await loadPipeline();
       const pipeline = sdk.createPipelineFromOptions(this.#options);
       const scopes = `${origin}/.default`;
+      pipeline.addPolicy(refusalPolicy(300));
       pipeline.addPolicy(sdk.bearerTokenAuthenticationPolicy({ credential, scopes }));
       return pipeline;
     });
@@ -56,7 +57,6 @@ export class RestApi {
       }
       return (await this.#pipeline()).sendRequest(this.#options.httpClient, request);
     });
-    if (status >= 300) throw refusal(subject, status, bodyAsText);
     try {
       return { status, headers, body: JSON.parse(bodyAsText || "{}") };
     } catch {

@@ -11,9 +11,13 @@ import {
 import { AzureError } from "./errors.ts";
 import type { Settings } from "./options.ts";
 
-/** Imports a package of the SDK, which reads many variables as it loads. */
+/** Imports a package of the SDK, which reads many variables and names the system to Azure. */
 export function loadSdk<Module>(load: () => Promise<Module>): Promise<Module> {
-  return needing("Azure", "--allow-env", load);
+  return needing("Azure", "--allow-sys=osRelease, and --ignore-env or --allow-env", async () => {
+    // In the SDK, a denial of this would be an unhandled rejection.
+    Deno.osRelease();
+    return await load();
+  });
 }
 
 /** Makes a value at its first use. A failure is not remembered. */

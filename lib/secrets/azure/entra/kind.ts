@@ -27,7 +27,6 @@ const Job = t.Object({
 
 interface Mark {
   objectId: string;
-  appId: string;
   /** The credential's display name. Graph chooses a password's id, and its reply can be lost. */
   label: string;
 }
@@ -76,7 +75,7 @@ function principalCredential(
   job: Infer<typeof Job>,
   api: RestApi,
   settings: Settings,
-): Credential<Mark, { commonName: string }> {
+): Credential<Mark, null> {
   const { displayName, appId, objectId, credentialType } = job;
   checkOptionalGuid("appId", appId);
   checkOptionalGuid("objectId", objectId);
@@ -95,22 +94,24 @@ function principalCredential(
     async plan({ signal }) {
       const found = await findPrincipal(api, { id: objectId, appId, displayName }, signal);
       return {
-        mark: { objectId: found.id, appId: found.appId, label: `Portico ${crypto.randomUUID()}` },
-        material: { commonName: found.displayName },
+        mark: { objectId: found.id, label: `Portico ${crypto.randomUUID()}` },
+        material: null,
         summary: `Add a ${isSecret ? "secret" : "certificate"} to the service principal ` +
           `${found.displayName} (app ${found.appId})`,
       };
     },
 
-    async create({ mark, material }, { live, signal }) {
+    async create({ mark }, { live, signal }) {
       const principal = new Principal(api, mark.objectId, settings, signal);
       if (isSecret) return await addPassword(principal, mark.label, validityOf(job));
-      const labels = labelsOf(mark, live);
-      return await addCertificate(principal, labels, material.commonName, validityOf(job));
+      const commonName = displayName ??
+        (await findPrincipal(api, { id: mark.objectId }, signal)).displayName;
+      return await addCertificate(principal, labelsOf(mark, live), commonName, validityOf(job));
     },
 
     async verify(outputs, mark, { signal }) {
-      await verifyLogin(mark.appId, await proofOf(outputs), settings, signal);
+      const found = await findPrincipal(api, { id: mark.objectId }, signal);
+      await verifyLogin(found.appId, await proofOf(outputs), settings, signal);
     },
 
     async retire(mark, { live, signal }) {

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import type { Outputs } from "../../rotation/kinds.ts";
 import { AzureError, calling } from "../errors.ts";
-import { principalLogin, type Proof } from "../login.ts";
 import type { Settings } from "../options.ts";
+import { principalLogin, type Proof } from "../principal-login.ts";
 import { Patience } from "../waiting.ts";
 import { CONFIRMATIONS } from "./principal.ts";
 
@@ -16,7 +16,7 @@ export async function proofOf(outputs: Outputs): Promise<Proof> {
   const clientSecret = outputs.ServicePrincipalSecret;
   if (typeof clientSecret === "string") return { clientSecret };
   const { createSecureContext } = await import("node:tls");
-  // The SDK takes only PEM, which is how Deno keeps a PFX file that it has opened.
+  // A login takes PEM, which is how Deno keeps a PFX file that it has opened.
   const { key, cert } = createSecureContext({
     pfx: Buffer.from(outputs.ServicePrincipalPrivateCertificate),
     passphrase: String(outputs.ServicePrincipalPrivateCertificatePassword),
@@ -36,7 +36,7 @@ export async function verifyLogin(
   let successes = 0;
   while (true) {
     try {
-      await calling(`Signing in as ${appId} with the new credential`, signal, async () => {
+      await calling(`The new credential of ${appId}`, signal, async () => {
         const login = await principalLogin(appId, proof, settings);
         await login.getToken(scope, { abortSignal: signal });
       });

@@ -1,7 +1,7 @@
 import type { TokenCredential } from "@azure/identity";
 import type { CertificateClient } from "@azure/keyvault-certificates";
 import type { SecretClient } from "@azure/keyvault-secrets";
-import { calling } from "../errors.ts";
+import { calling, refusalPolicy } from "../errors.ts";
 import { checkPattern, type Settings } from "../options.ts";
 import { clientOptions, lazily, loadSdk } from "../transport.ts";
 
@@ -54,6 +54,7 @@ export class KeyVaults {
     const options = {
       ...clientOptions(url, this.#settings),
       serviceVersion: "2025-07-01" as const,
+      additionalPolicies: [{ policy: refusalPolicy(300), position: "perCall" as const }],
     };
     const callerOf = <Client>(sort: string, load: () => Promise<Client>): Caller<Client> => {
       const client = lazily(() => loadSdk(load));
