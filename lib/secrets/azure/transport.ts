@@ -11,6 +11,9 @@ import {
 import { AzureError } from "./errors.ts";
 import type { Settings } from "./options.ts";
 
+/** The SDK retries by Node's error codes, which `fetch` does not give. */
+const RETRIED = "ECONNRESET";
+
 /** Imports a package of the SDK, which reads many variables and names the system to Azure. */
 export function loadSdk<Module>(load: () => Promise<Module>): Promise<Module> {
   return needing("Azure", "--allow-sys=osRelease, and --ignore-env or --allow-env", async () => {
@@ -77,8 +80,7 @@ async function exchange(request: PipelineRequest, settings: Settings) {
     if (error instanceof AzureError || request.abortSignal?.aborted) throw error;
     const { RestError } = await import("@azure/core-rest-pipeline");
     const reason = messageOf((error as Error).cause ?? error);
-    // The SDK retries by Node's codes, which `fetch` does not give.
-    throw new RestError(`No reply from ${host}: ${reason}`, { code: "ECONNRESET" });
+    throw new RestError(`No reply from ${host}: ${reason}`, { code: RETRIED });
   } finally {
     clearTimeout(timer);
   }
