@@ -1,5 +1,4 @@
-import { Redis } from "ioredis";
-import { messageOf } from "../../base/mod.ts";
+import { messageOf, needing } from "../../base/mod.ts";
 import type { Login } from "../servers/login.ts";
 import type { ConnectionSettings } from "../servers/options.ts";
 import { visit } from "../servers/visit.ts";
@@ -24,13 +23,15 @@ export async function onEachNode(
   }
 }
 
-function onNode(
+async function onNode(
   login: Login,
   settings: ConnectionSettings,
   signal: AbortSignal,
   work: (send: Send) => Promise<unknown> | void,
 ): Promise<void> {
-  return visit("Redis", login, settings, signal, (tls) => {
+  // A package under ioredis lists every variable as it loads.
+  const { Redis } = await needing("Redis", "--ignore-env or --allow-env", () => import("ioredis"));
+  return await visit("Redis", login, settings, signal, (tls) => {
     // It sends nothing of its own accord, since the user may have no right to it.
     const client = new Redis({
       host: login.host,
