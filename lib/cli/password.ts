@@ -7,12 +7,12 @@ const CTRL_D = "\x04";
 const CTRL_U = "\x15";
 
 /** Asks twice for a new password at a terminal, without showing it, or else reads standard input. */
-export async function readNewPassword(): Promise<string> {
-  const password = Deno.stdin.isTerminal() ? await askTwice() : await readPiped();
-  if (password === "") throw new Error("The password is empty");
+export async function readNewPassword(label = "Password"): Promise<string> {
+  const password = Deno.stdin.isTerminal() ? await askTwice(label) : await readPiped();
+  if (password === "") throw new Error(`The ${label.toLowerCase()} is empty`);
   // A line break or an arrow key would make a password that nobody can type into a form.
   if (/\p{Cc}/u.test(password)) {
-    throw new Error("The password must be one line, with no control characters");
+    throw new Error(`The ${label.toLowerCase()} must be one line, with no control characters`);
   }
   return password;
 }
@@ -26,12 +26,14 @@ async function readPiped(): Promise<string> {
   }
 }
 
-async function askTwice(): Promise<string> {
+async function askTwice(label: string): Promise<string> {
   Deno.stdin.setRaw(true);
   try {
     const keys = keystrokes();
-    const password = await ask("Password: ", keys);
-    if (password !== await ask("Again: ", keys)) throw new Error("The passwords differ");
+    const password = await ask(`${label}: `, keys);
+    if (password !== await ask("Again: ", keys)) {
+      throw new Error(`The ${label.toLowerCase()}s differ`);
+    }
     return password;
   } finally {
     Deno.stdin.setRaw(false);

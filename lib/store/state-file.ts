@@ -15,12 +15,15 @@ export async function readIfPresent(path: string): Promise<string | undefined> {
 export async function writeAtomically(
   path: string,
   content: string | Uint8Array | AsyncIterable<string>,
+  owner?: Pick<Deno.FileInfo, "uid" | "gid">,
 ): Promise<void> {
   await Deno.mkdir(dirname(path), { recursive: true });
   const draft = `${path}.${crypto.randomUUID()}.tmp`;
   try {
     const isWhole = typeof content === "string" || content instanceof Uint8Array;
     await writeDurably(draft, isWhole ? [content] : content);
+    // Only root may give a file away, and some systems have no owners.
+    if (owner) await Deno.chown(draft, owner.uid, owner.gid).catch(() => {});
     await Deno.rename(draft, path);
   } catch (error) {
     // There may be no draft, and the first failure is the one to report.

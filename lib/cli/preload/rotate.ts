@@ -8,10 +8,12 @@ export interface RotationCall {
   readonly args: readonly unknown[];
 }
 
-/** The program is ready for the call, or has made it. */
-export type RotationReport =
-  | { readonly type: "ready" }
-  | { readonly type: "answered"; readonly value?: unknown; readonly error?: string };
+/** The program has made the call. */
+export interface RotationReport {
+  readonly type: "answered";
+  readonly value?: unknown;
+  readonly error?: string;
+}
 
 type Handle = Readonly<Record<string, (...args: readonly unknown[]) => Promise<unknown>>>;
 
@@ -20,45 +22,43 @@ type Handle = Readonly<Record<string, (...args: readonly unknown[]) => Promise<u
  * Returns the function that is to be told of each app.
  */
 export function callRotation(): (observed: ObservedApp) => void {
-  const apps: App[] = [];
-  let handle: Handle | undefined;
-  let working: Promise<never> | undefined;
-  addEventListener("portico:rotation", (event) => handle ??= (event as CustomEvent).detail);
-
-  async function answer(): Promise<RotationReport> {
-    if (!handle) {
-      return {
-        type: "answered",
-        error: "The program must call rotation() before it starts its app",
-      };
-    }
-    const asked = new Promise<RotationCall>((resolve) => process.once("message", resolve));
-    process.send!({ type: "ready" } satisfies RotationReport);
-    const { method, args } = await asked;
-    try {
-      return { type: "answered", value: await handle[method](...args) };
-    } catch (error) {
-      return { type: "answered", error: error instanceof Error ? error.message : String(error) };
-    }
-  }
-
-  async function work(): Promise<never> {
-    const report = await answer();
-    await new Promise((resolve) => process.send!(report, resolve));
-    // Stopping gives back the locks and writes the logs.
-    await Promise.allSettled(apps.map((app) => app.stop()));
-    Deno.exit(0);
-  }
-
-  const finish = () => working ??= work();
-  onceLoaded(finish);
-  // The server may be running, and have the port.
-  Object.assign(Deno, { serve: () => ({ finished: Promise.resolve().then(finish) }) });
+  let found: { readonly app: App; readonly handle: Handle } | undefined;
+  let answered: Promise<void> | undefined;
+  addEventListener("portico:rotation", (event) => found ??= (event as CustomEvent).detail);
   // The command has been killed. The next start resumes a run that this cuts off.
   process.on("disconnect", () => Deno.exit(1));
+  const asked = new Promise<RotationCall>((resolve) => process.once("message", resolve));
+  // Deno loads the program only once this module has nothing left to wait for.
+  process.channel?.unref();
+
+  async function call(): Promise<unknown> {
+    if (!found) throw new Error("The program must call rotation() before it starts its app");
+    process.channel?.ref();
+    const { method, args } = await asked;
+    return await found.handle[method](...args);
+  }
+
+  async function answer(): Promise<void> {
+    const report: RotationReport = await call().then(
+      (value) => ({ type: "answered", value }),
+      (error) => ({ type: "answered", error: String(error?.message ?? error) }),
+    );
+    await new Promise((resolve) => process.send!(report, resolve));
+    if (!found) Deno.exit(0);
+    // Stopping gives back the locks and writes the logs. It waits for the hook that called this.
+    found.app.stop().then(() => Deno.exit(0));
+  }
+
+  const finish = () => answered ??= answer();
+  const forEver = new Promise<never>(() => {});
+  onceLoaded(finish);
+  // The server may be running, and have the port.
+  Object.assign(Deno, {
+    serve: () => ({ finished: Promise.resolve().then(finish).then(() => forEver) }),
+  });
   return ({ app }) => {
-    apps.push(app);
+    const holdUp = () => finish().then(() => app === found?.app ? undefined : forEver);
     // Added from a hook, it runs after the others, and before any port is opened.
-    app.on("starting", () => void app.on("starting", finish));
+    app.on("starting", () => void app.on("starting", holdUp));
   };
 }

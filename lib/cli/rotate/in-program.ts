@@ -22,15 +22,16 @@ export function clientOfProgram(program: Program): RotationClient {
 }
 
 async function callIn(program: Program, call: RotationCall): Promise<unknown> {
-  let answer: Extract<RotationReport, { type: "answered" }> | undefined;
+  let answer: RotationReport | undefined;
   const child = Child.guided(program, { callsRotation: true }, {
     hasInput: false,
     stdout: "pipe",
     onReport(report) {
-      if (report.type === "ready") child.process.send(call);
       if (report.type === "answered") answer = report;
     },
   });
+  // A program that ends at once never takes the call, which its exit code then says.
+  child.process.send(call, () => {});
   // Standard output is for the answer alone.
   child.process.stdout!.on("data", (chunk) => process.stderr.write(chunk));
   const code = await child.follow();

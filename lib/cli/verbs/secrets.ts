@@ -1,5 +1,4 @@
 import { Buffer } from "node:buffer";
-import { join } from "node:path";
 import { decodeText, formatBytes, show } from "../../base/mod.ts";
 import { folderBackend, storeBackend, type Vault, vault } from "../../secrets/mod.ts";
 import { openStoreAt } from "../../store/mod.ts";
@@ -7,6 +6,7 @@ import { checkFolder, invalidArgument, UsageError } from "../arguments.ts";
 import { createBareApp } from "../bare-app.ts";
 import { checkExists } from "../files.ts";
 import { readNewPassword } from "../password.ts";
+import { STORE_FLAGS, storeLocation } from "../store-flags.ts";
 import { print } from "../terminal.ts";
 import { defineVerb, type Verb } from "../verb.ts";
 
@@ -18,15 +18,7 @@ const LARGEST_VALUE = 2 ** 20;
 export const secrets: Verb = defineVerb({
   operands: [ACTIONS.join("|"), "[KEY]"],
   flags: {
-    store: {
-      value: "URL|FILE",
-      help: "The store (default: PORTICO_STORE, or else store.db in the data folder)",
-    },
-    data: {
-      short: "d",
-      value: "DIR",
-      help: "The data folder (default: PORTICO_DATA, or else data)",
-    },
+    ...STORE_FLAGS,
     folder: { value: "DIR", help: "A folder with a file for each secret, instead of the store" },
     json: { help: "set: the value is JSON rather than text" },
   },
@@ -48,7 +40,7 @@ export const secrets: Verb = defineVerb({
       return await perform(files, action, key, json);
     }
 
-    const location = flags.store ?? locationOf(flags.data);
+    const location = storeLocation(flags);
     const isFile = !location.includes("://");
     if (isFile && action !== "set") await checkExists(location, "store");
     await using app = createBareApp(".", { store: openStoreAt(location) });
@@ -71,7 +63,7 @@ async function perform(target: Vault, action: string, key: string, isJson: boole
     return print(`${typeof value === "string" ? value : JSON.stringify(value)}\n`);
   }
   if (action === "set") {
-    const text = Deno.stdin.isTerminal() ? await readNewPassword() : await readPiped();
+    const text = Deno.stdin.isTerminal() ? await readNewPassword("Value") : await readPiped();
     await target.set(key, isJson ? parseQuietly(text) : text);
     return print(`Set ${key} in ${target.name}\n`);
   }
@@ -121,9 +113,4 @@ function parseQuietly(text: string) {
   } catch {
     throw new Error("The value is not valid JSON");
   }
-}
-
-function locationOf(dataDir: string | undefined): string {
-  const url = dataDir === undefined && Deno.env.get("PORTICO_STORE");
-  return url || join(dataDir ?? (Deno.env.get("PORTICO_DATA") || "data"), "store.db");
 }

@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import { exportStore, importStore, openStoreAt } from "../../store/mod.ts";
 import { invalidArgument, UsageError } from "../arguments.ts";
 import { checkExists } from "../files.ts";
+import { STORE_FLAGS, storeLocation } from "../store-flags.ts";
 import { print } from "../terminal.ts";
 import { defineVerb, type Verb } from "../verb.ts";
 
@@ -9,15 +9,7 @@ import { defineVerb, type Verb } from "../verb.ts";
 export const store: Verb = defineVerb({
   operands: ["export|import", "FILE"],
   flags: {
-    store: {
-      value: "URL|FILE",
-      help: "The store (default: PORTICO_STORE, or else store.db in the data folder)",
-    },
-    data: {
-      short: "d",
-      value: "DIR",
-      help: "The data folder (default: PORTICO_DATA, or else data)",
-    },
+    ...STORE_FLAGS,
     merge: { help: "import: write over the records that the store has" },
     replace: { help: "import: first delete the records that the store has" },
   },
@@ -34,7 +26,7 @@ export const store: Verb = defineVerb({
       throw new UsageError("Give --store or --data, not both");
     }
 
-    const location = flags.store ?? locationOf(flags.data);
+    const location = storeLocation(flags);
     if (action === "export" && !location.includes("://")) await checkSource(location, file);
     if (action === "import") await checkExists(file, "backup");
     const opened = openStoreAt(location);
@@ -56,9 +48,4 @@ async function checkSource(location: string, file: string): Promise<void> {
   if (await Deno.realPath(file).catch(() => undefined) === await Deno.realPath(location)) {
     throw new UsageError(`${file} is the store itself; name the file to write the backup to`);
   }
-}
-
-function locationOf(dataDir: string | undefined): string {
-  const url = dataDir === undefined && Deno.env.get("PORTICO_STORE");
-  return url || join(dataDir ?? (Deno.env.get("PORTICO_DATA") || "data"), "store.db");
 }

@@ -27,6 +27,7 @@ const STATUSES: Partial<Record<ErrorCode, number>> = {
   lock_timeout: 503,
   lock_lost: 503,
   queue_full: 503,
+  vault_failed: 503,
   wait_interrupted: 503,
 };
 

@@ -194,7 +194,7 @@ export function rotation(app: App, options: RotationOptions): Rotation {
     remove,
   };
   // `portico rotate` listens for this, in a module that it loads ahead of the program.
-  dispatchEvent(new CustomEvent("portico:rotation", { detail: handle }));
+  dispatchEvent(new CustomEvent("portico:rotation", { detail: { app, handle } }));
   return handle;
 }
 

@@ -105,7 +105,13 @@ export class Runs {
         replaces: request.replaces,
         recreate: request.recreate,
       });
-      this.app.log.info("A credential was rotated", { job: record.name, run: runId, ...result });
+      const { outcome, summary } = result;
+      this.app.log.info("A rotation has completed", {
+        job: record.name,
+        run: runId,
+        outcome,
+        summary,
+      });
       return result;
     }, { signal });
   }

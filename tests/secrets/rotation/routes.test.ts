@@ -127,7 +127,7 @@ Deno.test("the routes refuse to exist without auth, or with auth that is mistype
   const cases = [
     [{}, /need "apiKeys", "entra" or "auth"/],
     [{ auth: false }, /auth/],
-    [{ auth: optional(apiKey(() => undefined)) }, /optional|anonymous/],
+    [{ auth: optional(apiKey(() => undefined)) }, /always has a user/],
     [{ apiKey: apiKeys }, /Unknown option "apiKey"/],
     [{ apiKeys: {} }, /"apiKeys" must be keys for author or executor/],
     [{ apiKeys: { author: undefined, executor: EXECUTOR } }, /apiKeys\.author/],

@@ -84,19 +84,7 @@ export class ConfinedFile {
     const content = await compose();
     const owner = await infoOf(path);
     signal.throwIfAborted();
-    if (!owner || IS_WINDOWS) return await writeAtomically(path, content);
-
-    // The owner is set before the file takes its place, or its reader would be shut out meanwhile.
-    const draft = join(dirname(path), `.${basename(path)}.portico`);
-    try {
-      await writeAtomically(draft, content);
-      await keepOwner(draft, owner);
-      await Deno.rename(draft, path);
-    } catch (error) {
-      await Deno.remove(draft).catch(() => {});
-      throw error;
-    }
-    await lock.sync();
+    await writeAtomically(path, content, owner);
   }
 
   /** The path with no links in it. */
@@ -157,9 +145,4 @@ async function infoOf(path: string): Promise<Deno.FileInfo | undefined> {
 function openLock(folder: string): Promise<Deno.FsFile> {
   if (!IS_WINDOWS) return Deno.open(folder);
   return Deno.open(join(folder, ".portico.lock"), { create: true, write: true });
-}
-
-async function keepOwner(path: string, { uid, gid }: Deno.FileInfo): Promise<void> {
-  // Only root may give a file away, and some file systems have no owners.
-  await Deno.chown(path, uid, gid).catch(() => {});
 }
