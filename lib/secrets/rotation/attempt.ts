@@ -1,8 +1,16 @@
+import { isDeepStrictEqual } from "node:util";
 import { messageOf, show } from "../../base/mod.ts";
 import { Calls, eachOf, labelOf } from "./calls.ts";
 import type { Job } from "./definition.ts";
 import { RotationError } from "./errors.ts";
-import { type Journal, type JournalState, type Pending, storeOutputs } from "./journal.ts";
+import {
+  type Issued,
+  type Journal,
+  type JournalState,
+  type Pending,
+  storeOutputs,
+} from "./journal.ts";
+import type { Plan } from "./kinds.ts";
 import type { RotationPreview, RotationResult, RotationStep } from "./types.ts";
 
 const DEFAULT_KEEP = 2;
@@ -49,18 +57,18 @@ export class Attempt {
   preview(): Promise<RotationPreview> {
     return this.#explained(async () => {
       const { pending, live, spent } = this.journal.state;
-      const kept = pending && (pending.step === "deliver" || this.#fitsSettings(pending))
-        ? pending
-        : undefined;
-      const id = kept?.id ?? crypto.randomUUID();
+      const isKept = pending?.step === "deliver" ||
+        (pending?.wasOffered && this.#fitsSettings(pending));
+      const kept = isKept ? pending : undefined;
+      const id = pending && this.#fitsSettings(pending) ? pending.id : crypto.randomUUID();
       await this.#calls.checkDestinations(id);
-      const { summary } = kept?.plan ?? await this.#calls.plan(id);
+      const plan = kept?.plan ?? await this.#calls.plan(id);
       return {
         job: this.name,
         ...kept && { resumes: kept.step },
-        summary,
+        summary: plan.summary,
         destinations: this.#unserved(kept).map(labelOf),
-        retires: spent.length + live.slice(this.#keep - 1).length + (pending && !kept ? 1 : 0),
+        retires: [...spent, ...live.slice(this.#keep - 1), ...this.#supersededBy(plan)].length,
       };
     });
   }
@@ -90,35 +98,44 @@ export class Attempt {
     // Also when a delivery is taken up again, since the credential may have died meanwhile.
     this.#step = "verify";
     await this.#calls.verify(this.#pending);
-    await this.#advance({ step: "deliver" });
+    await this.#advance({ step: "deliver", wasOffered: true });
     await this.#deliver();
     await this.#commit();
   }
 
   /** Leaves a pending credential in the journal: the one that is there if it will do, or a new one. */
   async #begin({ runId, recreate }: Order): Promise<void> {
-    const { pending, spent } = this.journal.state;
+    const { pending } = this.journal.state;
     const isOwn = pending?.runId === runId;
     // Consumers may hold it, so it must not be made again.
     if (pending?.step === "deliver" && (isOwn || !recreate)) return await this.#advance({ runId });
-
-    if (pending && this.#fitsSettings(pending)) {
-      if (isOwn) return;
-      await this.#calls.checkDestinations(pending.id);
-      const deliveries = pending.deliveries.map((delivery) => ({ ...delivery, targetId: "" }));
-      return await this.#advance({ runId, step: "create", deliveries });
+    if (!pending || !this.#fitsSettings(pending)) {
+      return await this.#plan(crypto.randomUUID(), runId);
     }
+    if (isOwn) return;
+    // Since the last run, someone may have moved the consumers to the slot that it chose.
+    if (!pending.wasOffered) return await this.#plan(pending.id, runId);
 
-    const id = crypto.randomUUID();
+    await this.#calls.checkDestinations(pending.id);
+    const deliveries = pending.deliveries.map((delivery) => ({ ...delivery, targetId: "" }));
+    await this.#advance({ runId, step: "create", deliveries });
+  }
+
+  async #plan(id: string, runId: string): Promise<void> {
     await this.#calls.checkDestinations(id);
     const plan = await this.#calls.plan(id);
     const { settingsId } = this.job;
     await this.journal.save({
       pending: { id, plan, settingsId, step: "create", firstRunId: runId, runId, deliveries: [] },
-      spent: pending
-        ? [...spent, { id: pending.id, mark: pending.plan.mark, deliveries: pending.deliveries }]
-        : spent,
+      spent: [...this.journal.state.spent, ...this.#supersededBy(plan)],
     });
+  }
+
+  /** The pending credential, unless there is none or the new plan takes its very place. */
+  #supersededBy({ mark }: Plan): Issued[] {
+    const { pending } = this.journal.state;
+    if (!pending || isDeepStrictEqual(pending.plan.mark, mark)) return [];
+    return [{ id: pending.id, mark: pending.plan.mark, deliveries: pending.deliveries }];
   }
 
   /** It stops at a failure, since an earlier destination may be what accepts the credential. */
@@ -188,7 +205,7 @@ export class Attempt {
 
 function describeStanding(step: RotationStep, { pending }: JournalState): string {
   if (step === "retire") return "Every destination has the new credential";
-  if (pending?.step !== "deliver") return "Nothing was delivered";
+  if (!pending?.wasOffered) return "Nothing was delivered";
   if (step !== "verify") return "Nothing was retired, and the next run finishes the delivery";
   return 'Some destinations may have the new credential; if it is dead, run with "recreate"';
 }

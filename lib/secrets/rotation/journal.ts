@@ -36,8 +36,10 @@ export interface Pending {
   readonly id: string;
   readonly plan: Plan;
   readonly settingsId: string;
-  /** The step to do next. From `deliver` on, consumers may hold the credential. */
+  /** The step to do next. */
   readonly step: "create" | "verify" | "deliver";
+  /** Whether a delivery has ever begun, so that consumers may hold it. */
+  readonly wasOffered?: boolean;
   /** The run that planned it, and the latest to have worked on it. */
   readonly firstRunId: string;
   readonly runId: string;

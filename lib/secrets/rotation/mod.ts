@@ -9,3 +9,4 @@ export { rotation } from "./rotation.ts";
 export type * from "./types.ts";
 export type { RotationApiKeys, RotationCallers, RotationEntraOptions } from "./callers.ts";
 export { rotationRoutes, type RotationRoutesOptions } from "./routes.ts";
+export { mockCredential } from "./credentials/mock.ts";

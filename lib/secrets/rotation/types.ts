@@ -55,7 +55,7 @@ export interface RotationJob {
   readonly registeredAt: Date;
   /** When the credential that consumers hold was committed. */
   readonly rotatedAt?: Date;
-  /** The step that a run is at, or that the next run takes up. Absent if nothing is unfinished. */
+  /** The step that a run is at, or at which the last one stopped. Absent if nothing is unfinished. */
   readonly unfinished?: RotationStep;
 }
 

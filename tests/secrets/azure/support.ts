@@ -1,6 +1,6 @@
 import { openKvStore } from "@portico/server";
 import type { AzureOptions } from "@portico/server/azure";
-import { rotation } from "@portico/server/rotation";
+import { mockCredential, rotation } from "@portico/server/rotation";
 import { testApp } from "../../support/app.ts";
 import { StandIn } from "./stand-in/mod.ts";
 
@@ -12,7 +12,7 @@ export async function setUp(options: Partial<AzureOptions> = {}) {
     const { cosmosDBAccount, entraServicePrincipal, keyVaults } = cloud.connect(options);
     return rotation(app, {
       key: "a key that is only for these tests",
-      credentials: [cosmosDBAccount, entraServicePrincipal],
+      credentials: [cosmosDBAccount, entraServicePrincipal, mockCredential],
       destinations: [keyVaults],
       retries: 0,
     });

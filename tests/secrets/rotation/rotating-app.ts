@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { t } from "@portico/server";
-import { credentialKind, rotation, toMock } from "@portico/server/rotation";
+import { credentialKind, mockCredential, rotation, toMock } from "@portico/server/rotation";
 import { testApp } from "../../support/app.ts";
 
 /** An app that rotates to a mock, and to the destinations that are made for it. */
@@ -10,7 +10,7 @@ export function rotatingApp(destinations = (_app) => [], files = {}, credentials
   const rotations = rotation(app, {
     key: "a key for tests, of 32 characters",
     retries: 0,
-    credentials,
+    credentials: [mockCredential, ...credentials],
     destinations: [
       toMock({ onDelivery: (outputs) => delivered.push(outputs) }),
       ...destinations(app),

@@ -224,6 +224,20 @@ Deno.test("a credential that new settings supersede before delivery is retired",
   assert.deepEqual(service.issued.map(service.works), [true, true, false, true]);
 });
 
+Deno.test("a new run plans afresh unless a delivery has begun", async () => {
+  await using app = testApp();
+  const service = world();
+  const rotations = await seasoned(app, service);
+  service.failAt("after create", 1);
+  await assert.rejects(rotations.run("job"));
+  assert.equal((await rotations.dryRun("job")).resumes, undefined);
+
+  service.trail.length = 0;
+  assert.equal((await rotations.run("job")).result.outcome, "rotated");
+  assert.deepEqual(service.trail, STEPS);
+  assert.deepEqual(service.issued.map(service.works), [false, true, false, true]);
+});
+
 Deno.test("runs that are asked for together make one credential", async () => {
   await using app = testApp();
   const service = world({ slots: true });

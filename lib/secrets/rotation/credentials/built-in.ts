@@ -1,6 +1,5 @@
 import type { CredentialKind } from "../kinds.ts";
 import { jwtKeyPair } from "./jwt-key-pair.ts";
-import { mock } from "./mock.ts";
 import { randomSecret } from "./random-secret.ts";
 import { selfSignedCertificate } from "./self-signed-certificate.ts";
 
@@ -9,5 +8,4 @@ export const BUILT_IN_CREDENTIALS: readonly CredentialKind[] = [
   randomSecret,
   jwtKeyPair,
   selfSignedCertificate,
-  mock,
 ];

@@ -8,9 +8,9 @@ const BASE64 = /^(?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{2}==|[A-Za-z\d+/]{3}=)?$/;
 
 /**
  * Changes nothing, and yields its own fields. As in SACRED, `name` is one of them, and so has no
- * bearing on the job's name.
+ * bearing on the job's name. An app has to list it, since with it an author chooses what is written.
  */
-export const mock: CredentialKind = credentialKind({
+export const mockCredential: CredentialKind = credentialKind({
   key: "mock",
   settings: t.Record(t.String(), t.Union([t.String(), t.Number(), t.Boolean()]), {
     maxProperties: 100,
