@@ -4,6 +4,7 @@ import { Calls, eachOf, labelOf } from "./calls.ts";
 import type { Job } from "./definition.ts";
 import { RotationError } from "./errors.ts";
 import {
+  type Delivery,
   type Issued,
   type Journal,
   type JournalState,
@@ -63,11 +64,12 @@ export class Attempt {
       const id = pending && this.#fitsSettings(pending) ? pending.id : crypto.randomUUID();
       await this.#calls.checkDestinations(id);
       const plan = kept?.plan ?? await this.#calls.plan(id);
+      const deliveries = kept?.step === "deliver" ? await this.#standingDeliveries() : [];
       return {
         job: this.name,
         ...kept && { resumes: kept.step },
         summary: plan.summary,
-        destinations: this.#unserved(kept).map(labelOf),
+        destinations: this.#unserved({ deliveries }).map(labelOf),
         retires: [...spent, ...live.slice(this.#keep - 1), ...this.#supersededBy(plan)].length,
       };
     });
@@ -98,7 +100,8 @@ export class Attempt {
     // Also when a delivery is taken up again, since the credential may have died meanwhile.
     this.#step = "verify";
     await this.#calls.verify(this.#pending);
-    await this.#advance({ step: "deliver", wasOffered: true });
+    const deliveries = await this.#standingDeliveries();
+    await this.#advance({ step: "deliver", wasOffered: true, deliveries });
     await this.#deliver();
     await this.#commit();
   }
@@ -117,8 +120,18 @@ export class Attempt {
     if (!pending.wasOffered) return await this.#plan(pending.id, runId);
 
     await this.#calls.checkDestinations(pending.id);
-    const deliveries = pending.deliveries.map((delivery) => ({ ...delivery, targetId: "" }));
-    await this.#advance({ runId, step: "create", deliveries });
+    await this.#advance({ runId, step: "create", deliveries: pending.deliveries.map(undone) });
+  }
+
+  /** Since a delivery was cut off, someone may have put the old credential back, or another one. */
+  async #standingDeliveries(): Promise<Delivery[]> {
+    const deliveries: Delivery[] = [];
+    for (const delivery of this.#pending.deliveries) {
+      const target = this.job.targets.find(({ id }) => id === delivery.targetId);
+      const isLost = target && await this.#calls.lacks(target, this.#pending);
+      deliveries.push(isLost ? undone(delivery) : delivery);
+    }
+    return deliveries;
   }
 
   async #plan(id: string, runId: string): Promise<void> {
@@ -185,8 +198,8 @@ export class Attempt {
     return pending.settingsId === this.job.settingsId;
   }
 
-  #unserved(credential: Pick<Pending, "deliveries"> | undefined): Job["targets"] {
-    const served = credential?.deliveries.map(({ targetId }) => targetId) ?? [];
+  #unserved({ deliveries }: Pick<Pending, "deliveries">): Job["targets"] {
+    const served = deliveries.map(({ targetId }) => targetId);
     return this.job.targets.filter(({ id }) => !served.includes(id));
   }
 
@@ -201,6 +214,11 @@ export class Attempt {
       throw new RotationError("rotation_failed", message);
     }
   }
+}
+
+/** Its destination is to be served again. The receipt stays, for the clean-up. */
+function undone(delivery: Delivery): Delivery {
+  return { ...delivery, targetId: "" };
 }
 
 function describeStanding(step: RotationStep, { pending }: JournalState): string {

@@ -64,6 +64,15 @@ export class Calls {
     return await destination.deliver(restoreOutputs(outputs!), this.#step(id));
   }
 
+  /** Whether a destination is seen not to hold the credential. One that cannot be read is not. */
+  async lacks(target: Target, { id, outputs }: Pending): Promise<boolean> {
+    const found = await this.#read(target, id);
+    if (!found) return false;
+    const due = restoreOutputs(outputs!);
+    const held = Object.entries(found);
+    return held.length === 0 || held.some(([name, value]) => value !== toText(due[name] ?? ""));
+  }
+
   async retire({ id, mark, deliveries }: Issued): Promise<void> {
     await this.job.credential.retire?.(mark, this.#context(id));
     await eachOf(deliveries, ({ label }) => label, ({ label, receipt }) => {
@@ -76,16 +85,22 @@ export class Calls {
   async #held(id: string): Promise<Holdings> {
     const values: Record<string, string[]> = {};
     let isComplete = true;
-    for (const { destination } of this.job.targets) {
-      // Many places may be written but not read.
-      const found = await Promise.try(() => destination.read?.(this.#step(id))).catch(() => {});
+    for (const target of this.job.targets) {
+      const found = await this.#read(target, id);
       if (!found) isComplete = false;
-      this.#learn(found ?? {});
       for (const [output, value] of Object.entries(found ?? {})) {
         setOwn(values, output, [...getOwn(values, output) ?? [], value]);
       }
     }
     return { values, isComplete };
+  }
+
+  /** Returns undefined if it fails, as many places may be written but not read. */
+  async #read({ destination }: Target, id: string): Promise<Record<string, string> | undefined> {
+    const step = this.#step(id);
+    const found = await Promise.try(() => destination.read?.(step)).catch(() => undefined);
+    this.#learn(found ?? {});
+    return found;
   }
 
   #checkOutputs(outputs: Outputs): void {

@@ -149,7 +149,7 @@ function readNotes(fields: Record<string, unknown>): Pick<Job, "schedule" | "des
   const message = `must be text of at most ${LONGEST_NOTE} characters`;
   if (bad.length > 0) throw refusal(bad.map((path) => ({ path, message })));
   const { rotationSchedule, description } = fields as Record<string, string | undefined>;
-  return { schedule: rotationSchedule || undefined, description };
+  return { schedule: rotationSchedule?.trim() || undefined, description };
 }
 
 async function validate(known: Known<unknown>, settings: unknown, place: string): Promise<unknown> {

@@ -7,6 +7,7 @@ import type { JobRecord } from "./registry.ts";
 
 /** One destination has a credential. */
 export interface Delivery {
+  /** Empty once the destination has to be served again. */
   readonly targetId: string;
   readonly label: string;
   readonly receipt?: unknown;

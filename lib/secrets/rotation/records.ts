@@ -39,6 +39,11 @@ export class Records {
     return { key, value: { format: FORMAT, sealed } satisfies Envelope };
   }
 
+  /** Throws if the store's records have another key, whose holders could not read a new one. */
+  async checkKey(): Promise<void> {
+    for await (const _first of this.scan()) return;
+  }
+
   /** Encrypts with the newest key whatever has an older one. */
   async reseal(): Promise<void> {
     for await (const entry of scan<Envelope>(this.store, [PREFIX])) {

@@ -36,6 +36,7 @@ export class Registry {
       const message = `must be 1 to ${LONGEST_NAME} characters on one line, and not only dots`;
       throw new ValidationError(`The job name ${show(name)}`, [{ path: "", message }]);
     }
+    await this.records.checkKey();
     const record: JobRecord = {
       name,
       definition,

@@ -106,7 +106,12 @@ export function rotation(app: App, options: RotationOptions): Rotation {
   ): Promise<RotationRun[]> {
     const queued: RotationRun[] = [];
     for (const { name } of jobs) {
-      queued.push(await runs.submit(name, given, key && `${key}/${name}`));
+      try {
+        queued.push(await runs.submit(name, given, key && `${key}/${name}`));
+      } catch (error) {
+        const isUnregistered = error instanceof RotationError && error.code === "job_not_found";
+        if (!isUnregistered) throw error;
+      }
     }
     return await Promise.all(queued.map(({ id }) => runs.ended(id, given.signal)));
   }
@@ -188,6 +193,7 @@ export function rotation(app: App, options: RotationOptions): Rotation {
     async history(historyOptions = {}) {
       checkKeys("history", historyOptions, ["job", "limit", "cursor"]);
       const { job: owner, ...paging } = historyOptions;
+      if (owner !== undefined) checkText("job", owner);
       const page = await runs.task.list({ owner, ...paging });
       return { ...page, runs: page.runs.map(present) };
     },

@@ -19,7 +19,7 @@ const STATUSES: Readonly<Record<string, number>> = {
   rotation_failed: 502,
 };
 
-/** A misspelt `?dryRun=1` must not rotate. */
+/** What is meant as a dry run, or as a job's name, must not be passed over. */
 const CLOSED = { additionalProperties: false };
 
 /**
@@ -42,8 +42,12 @@ export function rotationRoutes(
     limits: { body: "1MiB" },
   });
   const holding = (...names: string[]) => roles(names, { caseSensitive: true });
-  const authors = { access: holding(AUTHOR) };
-  const executors = { access: holding(EXECUTOR), query: t.Object({}, CLOSED) };
+  const authors = { access: holding(AUTHOR), query: t.Object({}, CLOSED) };
+  const executors = {
+    access: holding(EXECUTOR),
+    query: t.Object({}, CLOSED),
+    body: t.Optional(t.Object({}, CLOSED)),
+  };
   const readers = { access: holding(AUTHOR, EXECUTOR) };
   const registering = { ...authors, body: t.Object() };
 
@@ -114,7 +118,7 @@ export function rotationRoutes(
       ...readers,
       summary: "List rotation runs, newest first",
       query: t.Object({
-        job: t.Optional(t.String({ maxLength: 4096 })),
+        job: t.Optional(t.String({ minLength: 1, maxLength: 4096 })),
         limit: t.Optional(t.Integer({ minimum: 1, maximum: 1000 })),
         cursor: t.Optional(t.String()),
       }),

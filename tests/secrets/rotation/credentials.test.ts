@@ -10,6 +10,7 @@ import { spawn, testWith } from "../../support/programs.ts";
 import { rotatingApp } from "./rotating-app.ts";
 
 const MOCK = { mock: {} };
+const idsIn = (jwks) => JSON.parse(jwks).keys.map(({ kid }) => kid);
 const sha256 = (secret) => createHash("sha256").update(secret).digest("hex");
 
 Deno.test("a random secret comes with its hash and with those that are still valid", async () => {
@@ -56,7 +57,8 @@ for (const alg of ["ES256", "RS256", "EdDSA"]) {
       .sign(await importPKCS8(made.PrivateKey, alg));
     await jwtVerify(token, await importSPKI(made.PublicKey, alg));
     await jwtVerify(token, createLocalJWKSet(JSON.parse(made.Jwks)));
-    assert.doesNotMatch(made.Jwks, /"(d|p|q)":/);
+    assert.doesNotMatch(made.Jwks, /"(d|p|q)":|PRIVATE/);
+    assert.doesNotMatch(made.PrivateJwk, /"next":/);
   });
 }
 
@@ -68,9 +70,55 @@ Deno.test("a token outlives one rotation of its key, and not two", async () => {
   const verify = ({ Jwks }) => jwtVerify(token, createLocalJWKSet(JSON.parse(Jwks)));
 
   const second = await app.rotate({ jwtKeyPair: { name: "login", algorithm: "EdDSA" } });
-  assert.deepEqual(JSON.parse(second.Jwks).keys.map(({ kid }) => kid), [second.KeyId, first.KeyId]);
+  assert.deepEqual(idsIn(second.Jwks).slice(0, -1), [second.KeyId, first.KeyId]);
   assert.equal((await verify(second)).protectedHeader.alg, "ES256");
   await assert.rejects(verify(await app.rotate(job)), { code: "ERR_JWKS_NO_MATCHING_KEY" });
+});
+
+Deno.test("a verifier that has just fetched the key set takes the next key's tokens", async () => {
+  await using app = rotatingApp();
+  app.get("/jwks", () => JSON.parse(app.delivered.at(-1).Jwks));
+  await app.listen({ port: 0 });
+  const verify = jwt({ jwks: `http://127.0.0.1:${app.endpoints[0].port}/jwks`, audience: false });
+  for (const sub of ["first", "second"]) {
+    const { PrivateJwk } = await app.rotate({ jwtKeyPair: { name: "login" } });
+    const token = await jwt({ key: JSON.parse(PrivateJwk) }).sign({ sub });
+    assert.equal((await verify(token)).sub, sub);
+  }
+  assert.notEqual(app.delivered[0].KeyId, app.delivered[1].KeyId);
+});
+
+Deno.test("secrets that a server accepts, and the job does not know, get one more period", async () => {
+  const byHand = ["a key that was made by hand", "another key made by hand"];
+  const files = { "valid.json": JSON.stringify([...byHand, ""]) };
+  await using app = rotatingApp((app) => [toFiles({ folder: app.folder.path })], files);
+  const update = { ...MOCK, files: [{ path: "valid.json", output: "ValidSecrets" }] };
+  const rotate = async (name, keep = 2) =>
+    JSON.parse((await app.rotate({ randomSecret: { name, keep } }, update)).ValidSecrets);
+
+  const first = await rotate("api");
+  assert.deepEqual(first.slice(1), byHand);
+  const second = await rotate("api");
+  assert.deepEqual(second.slice(1), [first[0]]);
+  assert.deepEqual((await rotate("renamed")).slice(1), second);
+  assert.equal((await rotate("alone", 1)).length, 1);
+});
+
+Deno.test("public keys that the job does not know stay in the set for one more period", async () => {
+  const keys = [{ kty: "OKP", kid: "theirs", x: "AA" }, { kty: "OKP", kid: "private", d: "AA" }];
+  const files = { "jwks.json": JSON.stringify({ keys }) };
+  await using app = rotatingApp((app) => [toFiles({ folder: app.folder.path })], files);
+  const update = { ...MOCK, files: [{ path: "jwks.json", output: "Jwks" }] };
+  const rotate = async () =>
+    idsIn((await app.rotate({ jwtKeyPair: { name: "login" } }, update)).Jwks);
+
+  const [first, theirs, second, ...others] = await rotate();
+  assert.deepEqual([theirs, others], ["theirs", []]);
+  const [current, previous, announced, ...rest] = await rotate();
+  assert.deepEqual([current, previous, rest], [second, first, []]);
+
+  app.folder.write("jwks.json", JSON.stringify({ keys }));
+  assert.ok(!(await rotate()).includes(announced), "a key that has left the set never signs");
 });
 
 for (const algorithm of ["RSA-2048", "P-256"]) {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { toEnvFiles, toFiles } from "@portico/server/rotation";
+import { toEnvFiles, toFiles, toMock } from "@portico/server/rotation";
 import { sleep, TempFolder, until, utf16 } from "../../support/app.ts";
 import { onlooker, rotatingApp } from "./rotating-app.ts";
 
@@ -133,4 +133,32 @@ Deno.test("jobs that write one .env file at once, from two apps, lose nothing", 
   assert.equal(meanwhile, "KEPT=1\n");
   const lines = Deno.readTextFileSync(shared.at(".env")).trim().split("\n");
   assert.deepEqual(lines.map((line) => line.split("=")[0]).sort(), [...names, "KEPT"]);
+});
+
+Deno.test("two outputs for one file are refused", async () => {
+  await using app = appWithFiles();
+  const files = [{ path: "a", output: "Text" }, { path: "./a", output: "KeyAsBytes" }];
+  await app.refuses(FIELDS, { files }, /"a" gets Text, which KeyAsBytes would overwrite/);
+});
+
+Deno.test("a file that was put back after a failed delivery is served again", async () => {
+  let isOffline = true;
+  const last = toMock({ onDelivery: () => isOffline && Promise.reject(new Error("Offline")) });
+  await using app = rotatingApp((
+    app,
+  ) => [toFiles({ folder: app.folder.path }), { ...last, key: "last" }]);
+  const files = ["restored", "removed", "intact"].map((path) => ({ path, output: "Secret" }));
+  await assert.rejects(
+    app.rotate({ randomSecret: { name: "api" } }, { files, last: {} }),
+    /Offline/,
+  );
+  app.folder.write("restored", "the old secret");
+  Deno.removeSync(app.folder.at("removed"));
+
+  const { destinations } = await app.rotations.dryRun("api");
+  assert.deepEqual(destinations, ["file restored", "file removed", "mock"]);
+  isOffline = false;
+  await app.rotations.run("api");
+  const held = files.map(({ path }) => Deno.readTextFileSync(app.folder.at(path)));
+  assert.equal(new Set(held).size, 1);
 });

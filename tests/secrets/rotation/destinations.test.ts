@@ -129,3 +129,11 @@ Deno.test("a silent receiver fails the delivery at the time limit", async () => 
   await assert.rejects(app.rotate(FIELDS, update), /did not answer in time/);
   answer.resolve(new Response());
 });
+
+Deno.test("a list of valid secrets that was stored as JSON is taken over", async () => {
+  await using app = appWithVaults();
+  await app.vaults.kept.set("keys", ["a key that was made by hand"]);
+  const vaults = [{ vaultName: "kept", secretMappings: { keys: "ValidSecrets" } }];
+  const made = await app.rotate({ randomSecret: { name: "api" } }, { vaults, mock: {} });
+  assert.equal(made.PreviousSecret, "a key that was made by hand");
+});

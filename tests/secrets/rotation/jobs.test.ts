@@ -204,6 +204,11 @@ Deno.test("the key can be changed, and a wrong one keeps the app from starting",
     (rotations) => rotations.register(job(), { name: "job" }).then(() => rotations.run("job")),
   );
   await assert.rejects(withKey(NEW, () => {}), { code: "wrong_key" });
+  {
+    await using unstarted = testApp({ dataDir: data.path });
+    const registered = service.rotationIn(unstarted, { key: NEW }).register(job());
+    await assert.rejects(registered, { code: "wrong_key" });
+  }
   await withKey([NEW, KEY], () => {});
   assert.ok((await withKey(NEW, (rotations) => rotations.get("job"))).rotatedAt);
 });
@@ -239,4 +244,18 @@ Deno.test("wrong set-up fails at once, and leaves the app as it was", async () =
   }
   rotation(app, good).remove();
   rotation(app, good);
+});
+
+Deno.test("a schedule goes on past a job that is unregistered as it begins", async () => {
+  await using app = testApp();
+  const rotations = world().rotationIn(app);
+  for (const name of ["a", "b", "c"]) {
+    await rotations.register(job({ service: name }, { rotationSchedule: " weekly " }), { name });
+  }
+  const get = app.store.get.bind(app.store);
+  app.store.get = async (key) => {
+    if (key.join() === "rotation,jobs,a") await rotations.unregister("b");
+    return await get(key);
+  };
+  assert.deepEqual((await rotations.runSchedule("weekly")).map(({ job }) => job), ["a", "c"]);
 });

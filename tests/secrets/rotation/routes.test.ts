@@ -164,7 +164,11 @@ Deno.test("Entra tokens must be of the tenant, for the app and in date, and keys
       roles: ["RotationJobAuthor"],
       ...claims,
     }).setProtectedHeader({ alg: "RS256", kid: "one" }).sign(pair.privateKey);
-    return await status(call(undefined, method, path, job(), { authorization: `Bearer ${token}` }));
+    return await status(
+      call(undefined, method, path, path.endsWith("/run") ? undefined : job(), {
+        authorization: `Bearer ${token}`,
+      }),
+    );
   };
 
   assert.equal(await statusWith({}), 201);
@@ -194,4 +198,21 @@ Deno.test("the routes are in the OpenAPI document, and can be removed", async ()
   assert.equal(paths["/v1/rotationjob/{name}/run"].post.summary, "Run a rotation job");
   routes.remove();
   assert.equal(await status(app.request("/v1/rotationjob")), 404);
+});
+
+Deno.test("a parameter that a route does not know is refused, and nothing changes", async () => {
+  await using app = testApp();
+  const { service, call } = served(app);
+  await json(call(BOTH, "POST", "/rotationjob/a", job({}, { rotationSchedule: "weekly" })), 201);
+  for (
+    const [method, path, body] of [
+      ["POST", "/rotationjob?name=b", job({ service: "b" })],
+      ["DELETE", "/rotationjob/a?dryRun=true"],
+      ["POST", "/rotationjob/a/run", { dryRun: true }],
+      ["POST", "/schedule/weekly/run", { dryRun: true }],
+      ["GET", "/rotationrun?job="],
+    ]
+  ) assert.equal(await status(call(BOTH, method, path, body)), 400, path);
+  assert.deepEqual(service.issued, []);
+  assert.equal(await status(call(BOTH, "POST", "/rotationjob/a/run", {})), 200);
 });

@@ -1,9 +1,16 @@
 import { createHash, randomBytes } from "node:crypto";
 import { t } from "../../../schema/mod.ts";
 import { type Credential, type CredentialKind, credentialKind } from "../kinds.ts";
+import { heldAsJson, stillAccepted } from "./accepted.ts";
 import { KEEP, NAME } from "./settings.ts";
 
-/** Random text, for a shared secret or an API key. Each mark is the secret itself. */
+/** Anything shorter in a list of valid secrets is taken for a placeholder. */
+const SHORTEST_SECRET = 16;
+
+/**
+ * Random text, for a shared secret or an API key. Each mark is the secret itself, and the material
+ * is the secrets that servers accept now, and are to go on accepting.
+ */
 export const randomSecret: CredentialKind = credentialKind({
   key: "randomSecret",
   settings: t.Object({
@@ -15,7 +22,7 @@ export const randomSecret: CredentialKind = credentialKind({
   }, { additionalProperties: false }),
   credential: (
     { name, length = 32, encoding = "hex", prefix = "", keep = 2 },
-  ): Credential<string, null> => ({
+  ): Credential<string, string[] | null> => ({
     resource: name,
     defaultName: name,
     keep,
@@ -26,13 +33,16 @@ export const randomSecret: CredentialKind = credentialKind({
       PreviousSecretSha256: "public",
       ValidSecrets: "secret",
     },
-    plan: () => ({
-      mark: prefix + randomBytes(length).toString(encoding),
-      material: null,
-      summary: `Make a secret of ${length} random bytes, in ${encoding}`,
-    }),
-    create({ mark: secret }, { live }) {
-      const valid = [secret, ...live].slice(0, keep);
+    async plan({ live, held }) {
+      const lists = heldAsJson(await held(), "ValidSecrets").map(secretsIn);
+      return {
+        mark: prefix + randomBytes(length).toString(encoding),
+        material: stillAccepted(lists, keep, (secret) => secret === live[0]),
+        summary: `Make a secret of ${length} random bytes, in ${encoding}`,
+      };
+    },
+    create({ mark: secret, material: accepted }, { live }) {
+      const valid = [...new Set([secret, ...live.slice(0, keep - 1), ...accepted ?? []])];
       // Were it empty, a consumer that compares with it would let in whoever sends nothing.
       const previous = valid[1] ?? secret;
       return {
@@ -45,6 +55,11 @@ export const randomSecret: CredentialKind = credentialKind({
     },
   }),
 });
+
+function secretsIn(list: unknown): string[] {
+  if (!Array.isArray(list)) return [];
+  return list.filter((one) => typeof one === "string" && one.length >= SHORTEST_SECRET);
+}
 
 function sha256(text: string): string {
   return createHash("sha256").update(text).digest("hex");

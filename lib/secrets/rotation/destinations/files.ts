@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import { decodeText, markedCharset } from "../../../base/mod.ts";
+import { decodeText, markedCharset, show } from "../../../base/mod.ts";
 import { t } from "../../../schema/mod.ts";
-import { type DestinationKind, destinationKind } from "../kinds.ts";
+import { type DestinationKind, destinationKind, type JobOutputs } from "../kinds.ts";
 import { toText } from "../text.ts";
 import { confineTo, type FileDestinationOptions } from "./confined-file.ts";
 import { toHeld } from "./mappings.ts";
@@ -12,12 +12,25 @@ import { toHeld } from "./mappings.ts";
  */
 export function toFiles(options: FileDestinationOptions): DestinationKind {
   const fileAt = confineTo("toFiles", options);
+  // The output for each path of a job, which is known by its `JobOutputs`.
+  const claims = new WeakMap<JobOutputs, Map<string, string>>();
+
+  function claim(job: JobOutputs, path: string, output: string): void {
+    const taken = claims.get(job) ?? new Map<string, string>();
+    const other = taken.get(path) ?? output;
+    if (other !== output) {
+      throw new Error(`The file ${show(path)} gets ${other}, which ${output} would overwrite`);
+    }
+    claims.set(job, taken.set(path, output));
+  }
+
   return destinationKind({
     key: "files",
     settings: t.Object({ path: t.String(), output: t.String() }, { additionalProperties: false }),
     destination(settings, jobOutputs) {
       const file = fileAt(settings.path);
       const output = jobOutputs.resolve(settings.output);
+      claim(jobOutputs, file.path, output);
       return {
         label: `file ${file.path}`,
         check: () => file.check(),

@@ -83,7 +83,11 @@ function writableVault(byName: ReadonlyMap<string, Vault>, given: string): Vault
 function layoutOf(mapping: string | Record<string, string>, jobOutputs: JobOutputs): Layout {
   if (typeof mapping === "string") {
     const output = jobOutputs.resolve(mapping);
-    return { compose: (outputs) => toText(outputs[output]), find: (value) => [[output, value]] };
+    return {
+      compose: (outputs) => toText(outputs[output]),
+      // A list or a key set that was put there by hand may be stored as such, and not as text.
+      find: (value) => [[output, value instanceof Object ? JSON.stringify(value) : value]],
+    };
   }
   const fields = resolveMappings(mapping, jobOutputs);
   return {
