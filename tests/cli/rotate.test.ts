@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { TempFolder, utf16 } from "../support/app.ts";
 import { PROJECT, startServer } from "../support/programs.ts";
 import { assertFailure, assertMisuse, output, portico } from "./support.ts";
@@ -24,7 +25,10 @@ function project() {
     "main.ts": PROGRAM,
     "deno.json": JSON.stringify({ tasks: { start } }),
     "job.json": utf16(JSON.stringify(definition("key.txt"), null, 2).replaceAll("\n", "\r\n")),
-    "blocked.yaml": JSON.stringify(definition("taken")),
+    "blocked.yaml": Buffer.from(
+      JSON.stringify({ ...definition("taken"), description: "Café" }),
+      "latin1",
+    ),
     "taken/by-a-folder": "",
   });
   const env = { PORTICO_VAULT_KEY: "k".repeat(32), PORTICO_DATA: folder.at("data") };
@@ -63,7 +67,7 @@ Deno.test("rotate works over a server's routes", async () => {
     await output(remote("register", "job.json", "--name", "a/b"), options),
     "Registered a/b\n",
   );
-  await output(remote("register", "blocked.yaml"), options);
+  await output(remote("register", "blocked.yaml", "--charset", "windows-1252"), options);
   assert.match(
     await output(remote("run", "a/b", "--dry-run"), options),
     /^A run would:\n.*\n {2}Deliver to file key.txt\n/,
@@ -76,6 +80,7 @@ Deno.test("rotate works over a server's routes", async () => {
     /^NAME .*\na\/b +randomSecret +weekly +20.*\ntaken .* never /,
   );
   assert.equal(JSON.parse(await output(remote("history", "a/b", "--json"), options)).length, 1);
+  await assertMisuse(remote("run", ""), /A name must be more than dots/, options);
   await assertFailure(remote("run", "taken"), /^portico: The job "taken" failed to plan/, options);
   assert.equal(await output(remote("unregister", "taken"), options), "Unregistered taken\n");
   await assertFailure(remote("list"), /answered 401/, { env: { PORTICO_ROTATION_KEY: "wrong" } });

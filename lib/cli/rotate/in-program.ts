@@ -5,6 +5,7 @@ import type { RotationCall, RotationReport } from "../preload/rotate.ts";
 import type { RotationClient } from "./answers.ts";
 
 const requestedBy = "portico rotate";
+const STILL_QUEUED = "If a run had begun, the server or the next run finishes it";
 
 /** Reaches a rotation by running its program, which opens no port, for each call. */
 export function clientOfProgram(program: Program): RotationClient {
@@ -35,7 +36,10 @@ async function callIn(program: Program, call: RotationCall): Promise<unknown> {
   // Standard output is for the answer alone.
   child.process.stdout!.on("data", (chunk) => process.stderr.write(chunk));
   const code = await child.follow();
-  if (!answer) throw new Error(`The program ended early, with the exit code ${code}`);
+  if (!answer) {
+    const sequel = call.method.startsWith("run") ? `. ${STILL_QUEUED}` : "";
+    throw new Error(`The program ended early, with the exit code ${code}${sequel}`);
+  }
   if (answer.error !== undefined) throw new Error(answer.error);
   return answer.value;
 }

@@ -25,6 +25,9 @@ export function clientOfUrl(address: string): RotationClient {
     query: Query = {},
     body?: object,
   ): Promise<Answer> {
+    // A URL would drop such a part, and so lead to another route.
+    const lost = path.find((part) => /^\.{0,2}$/.test(part));
+    if (lost !== undefined) throw invalidArgument("A name", "more than dots, and not empty", lost);
     const url = new URL(path.map(encodeURIComponent).join("/"), base);
     for (const [name, value] of Object.entries(query)) {
       if (value !== undefined) url.searchParams.set(name, String(value));

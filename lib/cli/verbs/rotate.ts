@@ -1,4 +1,4 @@
-import { getOwn, show } from "../../base/mod.ts";
+import { getOwn, isKnownCharset, show } from "../../base/mod.ts";
 import { invalidArgument, toCount, UsageError } from "../arguments.ts";
 import { readData } from "../files.ts";
 import { findProgram } from "../launch/program.ts";
@@ -13,6 +13,10 @@ const FLAGS = {
   program: { value: "FILE", help: "The program that calls rotation() (default: the project's)" },
   url: { value: "URL", help: "A running server, with PORTICO_ROTATION_KEY or _TOKEN set" },
   name: { value: "NAME", help: "register: the job's name (default: made from the definition)" },
+  charset: {
+    value: "NAME",
+    help: "register: for a file that is not Unicode, such as windows-1252",
+  },
   "dry-run": { help: "run: say what would be done, and change nothing" },
   recreate: { help: "run: make an unfinished credential again" },
   limit: { value: "N", help: "history: the most runs to show (default: 100)" },
@@ -36,9 +40,12 @@ interface Action {
 const ACTIONS: Readonly<Record<string, Action>> = {
   register: {
     needs: "FILE",
-    flags: ["name"],
-    async run(client, file, { name }) {
-      const job = await client.register(await readData(file), { name });
+    flags: ["name", "charset"],
+    async run(client, file, { name, charset }) {
+      if (charset !== undefined && !isKnownCharset(charset)) {
+        throw invalidArgument("--charset", "a charset such as windows-1252", charset);
+      }
+      const job = await client.register(await readData(file, charset), { name });
       return { value: job, lines: [`Registered ${job.name}`] };
     },
   },
