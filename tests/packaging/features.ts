@@ -64,7 +64,7 @@ export function features(
     },
     "guards, OpenAPI, MCP and metrics": {
       code: `const guard = await import("@portico/server/guard");
-        guard.securityHeaders(app); guard.cors(app, { origin: "*" });
+        guard.securityHeaders(app); guard.cors(app, { origins: "*" });
         (await import("@portico/server/openapi")).openapi(app, { title: "A", version: "1" });
         (await import("@portico/server/mcp")).mcp(app, {});
         (await import("@portico/server/metrics")).metrics(app);
@@ -144,6 +144,17 @@ export function features(
         app.createLog({ name: "a", sinks: [httpSink({ url: "http://${web}/" })] }).info("Hello");
         await app.stop();`,
       flags: [`--allow-net=${web}`],
+    },
+    "rotation": {
+      options: `log: { level: "warn" }`,
+      code: `const { rotation, toFiles } = await import("@portico/server/rotation");
+        const rotations = rotation(app, { key: "k".repeat(32), destinations: [toFiles({ folder: "files" })] });
+        await rotations.register({
+          selfSignedCertificate: { name: "site", algorithm: "P-256" },
+          update: { files: [{ path: "site.pfx", output: "Pfx" }] },
+        });
+        await rotations.run("site");`,
+      flags: [read("data", "files"), `${write},${folder.at("files")}`],
     },
     "state in Redis": {
       options: onRedis,
