@@ -238,3 +238,52 @@ Deno.test("a fixed secret is checked at once, and mixes with plain keys", async 
   const verify = knownKeys([{ key: fixedSecret(A), user: "a" }, { key: B, user: "b" }]);
   assert.deepEqual([verify(A), verify(B), await verify(C)], ["a", "b", undefined]);
 });
+
+Deno.test("a process with a short overlap does not cut another's short", async () => {
+  using clock = fakeClock();
+  using folder = new TempFolder();
+  const backend = memoryBackend({ k: A });
+  const open = (overlap) => serve(backend, { dataDir: folder.path, key: VAULT_KEY, overlap });
+  await using web = await open("7d");
+  await using worker = await open("1h");
+  await web.keys.set("k", B);
+  clock.advance(2 * HOUR);
+  for (const app of [worker, web]) await app.keys.set("k", B);
+  assert.deepEqual([await web.withKey(A), await worker.withKey(A)], [200, 401]);
+});
+
+Deno.test("a value that was replaced with no overlap does not come back with one", async () => {
+  using clock = fakeClock();
+  using folder = new TempFolder();
+  const backend = memoryBackend({ k: A });
+  const open = (overlap) => serve(backend, { dataDir: folder.path, key: VAULT_KEY, overlap });
+  await (await open("24h")).stop();
+  await using strict = await open(0);
+  await strict.keys.set("k", B);
+  await strict.stop();
+  clock.advance(25 * HOUR);
+  await using app = await open("24h");
+  assert.deepEqual([await app.withKey(A), await app.withKey(B)], [401, 200]);
+});
+
+Deno.test("a list that is written while the app is down revokes too", async () => {
+  using folder = new TempFolder();
+  const backend = (app) => storeBackend(app, { key: VAULT_KEY });
+  await using first = await serve(backend, { dataDir: folder.path });
+  await first.keys.set("k", A);
+  await first.stop();
+  await using tool = testApp({ dataDir: folder.path });
+  const keys = vault(tool, { name: "tool", backend: backend(tool) });
+  await keys.set("k", `["${B}"]`);
+  await keys.set("k", C);
+  await using app = await serve(backend, { dataDir: folder.path });
+  assert.deepEqual(await Promise.all([A, B, C].map(app.withKey)), [401, 200, 200]);
+});
+
+Deno.test("an outage is logged once, even if its message keeps changing", async () => {
+  let reads = 0;
+  const read = () => Promise.reject(new Error(`Trace ID: ${++reads}`));
+  await using app = await serve({ read }, { refresh: 5 });
+  await until(() => reads > 9);
+  assert.equal((await app.logged()).length, 3, "once for each setting");
+});

@@ -17,6 +17,8 @@ const MOST_ATTEMPTS = 5;
 export interface Timeline {
   readonly current?: unknown;
   readonly previous: readonly { readonly value: unknown; readonly replacedAt: number }[];
+  /** The longest overlap of any process, so that none drops what another still accepts. */
+  readonly retention?: number;
 }
 
 /** The timeline of a secret that has no value. */
@@ -47,7 +49,7 @@ export class Archive {
 /** The values that one secret has had. The archive, if there is one, shares them among processes. */
 export class History {
   timeline = EMPTY;
-  /** How long replaced values are kept: the longest overlap that anyone has asked for. */
+  /** How long replaced values are kept: the longest overlap that this app has asked for. */
   retention = 0;
   /** Why the archive was last of no use, or undefined if it worked. */
   trouble: unknown;
@@ -84,7 +86,7 @@ export class History {
 
   /** Returns undefined if there is no archive, or none that works. */
   async #load(): Promise<Stored | undefined> {
-    if (!this.#archived || this.retention === 0) return undefined;
+    if (!this.#archived) return undefined;
     const { archive: { store, sealer }, key } = this.#archived;
     let entry: StoreEntry<SealedRecord> | undefined;
     try {
@@ -100,7 +102,8 @@ export class History {
   /** Returns false if another process was first. */
   async #save({ entry, timeline }: Stored): Promise<boolean> {
     const { archive: { store, sealer }, key } = this.#archived!;
-    if (!entry && this.timeline === EMPTY) return true;
+    // With no overlap, a record is only kept up to date, lest a later overlap revive its value.
+    if (!entry && (this.timeline === EMPTY || this.retention === 0)) return true;
     const isSame = isDeepStrictEqual(timeline, this.timeline) && !isStaleRecord(sealer, entry!);
     try {
       const check = [{ key, version: entry?.version }];
@@ -120,14 +123,17 @@ interface Stored {
   timeline?: Timeline;
 }
 
-function advance({ current, previous }: Timeline, value: unknown, retention: number): Timeline {
+function advance(before: Timeline, value: unknown, wanted: number): Timeline {
   if (value === undefined) return EMPTY;
+  const { current, previous } = before;
+  // JSON has no Infinity.
+  const retention = Math.min(Math.max(wanted, before.retention ?? 0), Number.MAX_SAFE_INTEGER);
   // A list names all that is to be accepted, which is how a leaked value is revoked.
-  if (listIn(value)) return { current: value, previous: [] };
+  if (listIn(value)) return { current: value, previous: [], retention };
   const now = Date.now();
   const all = current === undefined ? previous : [{ value: current, replacedAt: now }, ...previous];
   const kept = all.filter((one) =>
     now - one.replacedAt < retention && !isDeepStrictEqual(one.value, value)
   );
-  return { current: value, previous: kept.slice(0, MOST_PREVIOUS) };
+  return { current: value, previous: kept.slice(0, MOST_PREVIOUS), retention };
 }

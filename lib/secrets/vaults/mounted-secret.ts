@@ -57,7 +57,7 @@ export class Mount<Value> extends Secret<Value> implements MountedSecret<Value> 
     this.#checkMounted();
     const readWhole = () => this.#contents.read(this.key, { ...options, fresh: true });
     await this.#contents.write(this.key, () => this.#view.merge(value, readWhole), options);
-    await this.#watches.refresh(this.key);
+    await this.#watches.noteWrite(this.key, this.#view.id, value);
   }
 
   async unmount(options: VaultCallOptions & { delete?: boolean } = {}): Promise<void> {

@@ -74,7 +74,7 @@ export function vault(app: App, options: VaultOptions): Vault {
     async set(key, value, call = {}) {
       checkKeys("set", call, ["signal"]);
       await contents.write(key, () => value, call);
-      await watches.refresh(key);
+      await watches.noteWrite(key, "", value);
     },
     async delete(key, call = {}) {
       checkKeys("delete", call, ["signal"]);

@@ -121,7 +121,11 @@ export class Watch {
   /** Logs a trouble when it begins, rather than at every look. */
   #note(topic: string, message: string | undefined): void {
     if (message === undefined) return void this.#troubles.delete(topic);
-    if (this.#troubles.get(topic) !== message) this.#settings.log.error(message);
+    const known = this.#troubles.get(topic);
+    // The message of an outage may have a new request id each time.
+    if (known === undefined || (topic === "value" && known !== message)) {
+      this.#settings.log.error(message);
+    }
     this.#troubles.set(topic, message);
   }
 }

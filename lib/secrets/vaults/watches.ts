@@ -1,4 +1,4 @@
-import type { SecretFollower } from "../../base/mod.ts";
+import { listIn, type SecretFollower } from "../../base/mod.ts";
 import type { App } from "../../core/mod.ts";
 import { type Archive, History } from "./history.ts";
 import { Watch, type WatchSettings } from "./watch.ts";
@@ -36,15 +36,20 @@ export class Watches {
     await Promise.all([...this.#all].map((watch) => watch.look()));
   }
 
-  /** Brings the settings that follow a key up to date. */
-  async refresh(key: string): Promise<void> {
-    if (!this.#isStarted) return;
-    await Promise.all([...this.#all].filter((one) => one.key === key).map((one) => one.look()));
+  /** Takes in a value that has been written to a view of a key. */
+  async noteWrite(key: string, view: string, value: unknown): Promise<void> {
+    if (listIn(value)) {
+      // It must revoke even if the next write comes before any setting has seen it.
+      const history = new History(this.#archive, key, view);
+      await history.observe(() => Promise.resolve(value));
+      if (history.trouble) this.#app.log.error(history.trouble);
+    }
+    await this.#refresh(key);
   }
 
   /** Forgets what a key has held, now that it has been deleted. */
   async forget(key: string): Promise<void> {
-    await this.refresh(key);
+    await this.#refresh(key);
     await this.#archive?.forget(key);
   }
 
@@ -53,5 +58,11 @@ export class Watches {
       watch.end();
       this.#all.delete(watch);
     }
+  }
+
+  /** Brings the settings that follow a key up to date. */
+  async #refresh(key: string): Promise<void> {
+    if (!this.#isStarted) return;
+    await Promise.all([...this.#all].filter((one) => one.key === key).map((one) => one.look()));
   }
 }
