@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
-import { createSecureContext } from "node:tls";
+import { getBuiltinModule } from "node:process";
 import { messageOf } from "../../base/mod.ts";
 import { type Content, unusable } from "./sources.ts";
 
@@ -16,6 +16,8 @@ export function readPfx(
   content: Content,
   password: string | undefined,
 ): { key: KeyObject; certificates: X509Certificate[] } {
+  // It is slow to load, and few apps need it.
+  const { createSecureContext } = getBuiltinModule("node:tls");
   try {
     const options = { pfx: Buffer.from(content.bytes), passphrase: password };
     const { cert, key, ca = [] }: Unpacked = createSecureContext(options).context;
