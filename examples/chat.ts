@@ -15,7 +15,7 @@ import { createViews } from "@portico/server/views";
 const Name = t.String({ minLength: 1, maxLength: 40 });
 
 const app = createApp({ name: "chat" });
-const chat = webSocketHub(app, { name: "chat", broadcast: "group", maxMessage: "8KiB" });
+const chat = webSocketHub(app, { name: "chat", broadcast: "group", maxMessageSize: "8KiB" });
 
 app.static("/assets", "assets");
 createViews(app, { globals: { site: "Chat" } }).page("/", { view: "chat" });

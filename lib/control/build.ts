@@ -1,13 +1,13 @@
 import { SetupError } from "../base/mod.ts";
 import { type App, assembleApp, type Supervision } from "../core/mod.ts";
-import type { SetUp } from "./types.ts";
+import type { AppSetUp } from "./types.ts";
 
 /**
  * Runs a set-up, and returns its app. One that is left half built is stopped. `prepare` sees the
  * app before the set-up does, and `last` is the app that it is to replace.
  */
 export async function buildApp(
-  setUp: SetUp,
+  setUp: AppSetUp,
   supervision: Supervision,
   { last, prepare }: { last: App | undefined; prepare(app: App): void },
 ): Promise<App> {

@@ -8,4 +8,4 @@ export type { ConsoleAction } from "./console/keys.ts";
 export { type RestartFileOptions, restartOn, type RestartOnOptions } from "./restart-on.ts";
 export { watchSources, type WatchSourcesOptions } from "./sources.ts";
 export { supervise } from "./supervise.ts";
-export type { SetUp, SuperviseOptions, Supervisor, SupervisorStatus } from "./types.ts";
+export type { AppSetUp, SuperviseOptions, Supervisor, SupervisorStatus } from "./types.ts";

@@ -27,7 +27,7 @@ export interface RestartFileOptions extends WatchSourcesOptions {
 /** When an app restarts: at whichever of these comes first. */
 export interface RestartOnOptions extends CronOptions {
   /** Once it has run for this long. */
-  every?: Duration;
+  interval?: Duration;
   /** Each day at these times, such as `"04:30"`. */
   at?: string | readonly string[];
   /** At the times of these cron expressions. */
@@ -38,11 +38,11 @@ export interface RestartOnOptions extends CronOptions {
 
 /** Restarts an app that `supervise` runs after a period, at times, or when files are edited. */
 export function restartOn(app: App, options: RestartOnOptions): Removable {
-  checkKeys("restartOn", options, ["every", "at", "cron", "files", "timeZone", "dayMatch"]);
+  checkKeys("restartOn", options, ["interval", "at", "cron", "files", "timeZone", "dayMatch"]);
   serverOf(app).checkRestartable();
-  const { every, at, cron, files } = options;
-  if ([every, at, cron, files].every((option) => option === undefined)) {
-    throw new SetupError("invalid_option", "restartOn needs one of every, at, cron and files");
+  const { interval, at, cron, files } = options;
+  if ([interval, at, cron, files].every((option) => option === undefined)) {
+    throw new SetupError("invalid_option", "restartOn needs one of interval, at, cron and files");
   }
   const parts = [restartInTime(app, timetableOf(app, options)), restartOnEdits(app, files)];
   return { remove: () => parts.forEach((part) => part?.remove()) };
@@ -50,9 +50,9 @@ export function restartOn(app: App, options: RestartOnOptions): Removable {
 
 /** Returns the function that finds the next time from now. */
 function timetableOf(app: App, options: RestartOnOptions): () => number {
-  const { every = Infinity, timeZone, dayMatch } = options;
-  const period = toMilliseconds("every", every);
-  if (period < SHORTEST_PERIOD) throw invalidOption("every", 'at least "1s"', every);
+  const { interval = Infinity, timeZone, dayMatch } = options;
+  const period = toMilliseconds("interval", interval);
+  if (period < SHORTEST_PERIOD) throw invalidOption("interval", 'at least "1s"', interval);
   const expressions = [...toList(options.at).map(toDailyCron), ...toList(options.cron)];
   if (expressions.length === 0) return () => Date.now() + period;
 

@@ -9,7 +9,7 @@ import {
   watchProcess,
 } from "../core/mod.ts";
 import { buildApp } from "./build.ts";
-import type { SetUp, SuperviseOptions, SupervisorStatus } from "./types.ts";
+import type { AppSetUp, SuperviseOptions, SupervisorStatus } from "./types.ts";
 
 const LONGEST_RETRY_DELAY = 60_000;
 
@@ -25,7 +25,7 @@ export class Succession {
   status: SupervisorStatus = "running";
   /** The last app that has run. */
   app!: App;
-  readonly #setUp: SetUp;
+  readonly #setUp: AppSetUp;
   readonly #settings: SuccessionSettings;
   readonly #handover = new Handover();
   readonly #finished = Promise.withResolvers<void>();
@@ -40,7 +40,7 @@ export class Succession {
   #stopped?: Promise<void>;
   #endPause?: () => void;
 
-  constructor(setUp: SetUp, settings: SuccessionSettings) {
+  constructor(setUp: AppSetUp, settings: SuccessionSettings) {
     this.#setUp = setUp;
     this.#settings = settings;
   }

@@ -7,7 +7,7 @@ import {
 } from "../base/mod.ts";
 import type { App } from "../core/mod.ts";
 import { Succession } from "./succession.ts";
-import type { SetUp, SuperviseOptions, Supervisor } from "./types.ts";
+import type { AppSetUp, SuperviseOptions, Supervisor } from "./types.ts";
 
 /**
  * Runs an app that can be restarted. Each restart calls `setUp` again, which reads the config anew,
@@ -24,7 +24,7 @@ import type { SetUp, SuperviseOptions, Supervisor } from "./types.ts";
  * ```
  */
 export async function supervise<Config>(
-  setUp: SetUp<Config>,
+  setUp: AppSetUp<Config>,
   options: SuperviseOptions = {},
 ): Promise<Supervisor<Config>> {
   checkFunction("setUp", setUp);

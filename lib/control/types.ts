@@ -2,7 +2,7 @@ import type { Awaitable, Duration } from "../base/mod.ts";
 import type { App, createApp, EndpointOptions } from "../core/mod.ts";
 
 /** Creates an app with the function that it is given, and returns it without starting it. */
-export type SetUp<Config = unknown> = (create: typeof createApp) => Awaitable<App<Config>>;
+export type AppSetUp<Config = unknown> = (create: typeof createApp) => Awaitable<App<Config>>;
 
 /** Options of `supervise`. */
 export interface SuperviseOptions {

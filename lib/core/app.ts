@@ -3,7 +3,12 @@ import type { BodyParser } from "../http/mod.ts";
 import type { CustomLogOptions, Logger, RequestLogOptions } from "../log/mod.ts";
 import type { Cache, Locks, State, Store } from "../store/mod.ts";
 import type { Folders } from "./config/options.ts";
-import type { AppStatus, HookOptions, LifecycleEvent, LifecycleHook } from "./lifecycle.ts";
+import type {
+  AppStatus,
+  LifecycleEvent,
+  LifecycleHook,
+  LifecycleHookOptions,
+} from "./lifecycle.ts";
 import type { AddedMiddleware, AfterOptions, UseOptions } from "./pipeline/hooks.ts";
 import type { Context, Endware, ErrorHandler, Middleware } from "./request/types.ts";
 import type { Route } from "./routing/options.ts";
@@ -13,7 +18,7 @@ import type { Endpoint, EndpointOptions } from "./serving/endpoint.ts";
 import type { Lineage } from "./serving/lineage.ts";
 
 /** Options of {@linkcode App.request}. */
-export interface TestRequestInit extends RequestInit {
+export interface AppRequestInit extends RequestInit {
   /** The name of the endpoint that the request is to seem to have come in on. */
   endpoint?: string;
   /** The address that it is to seem to have come from. */
@@ -92,7 +97,7 @@ export interface App<Config = unknown> extends Router, AsyncDisposable {
   /** Logs every request, or those under `path`. */
   logRequests(options?: RequestLogOptions & Pick<AfterOptions, "path" | "except">): Removable;
   /** Adds a hook for a moment in the app's life. */
-  on(event: LifecycleEvent, hook: LifecycleHook, options?: HookOptions): Removable;
+  on(event: LifecycleEvent, hook: LifecycleHook, options?: LifecycleHookOptions): Removable;
   /** Has a route, or the paths that match a pattern, answered while disabled or suspended. */
   keepAvailable(route: Route | string): Removable;
   /** For plug-ins: what `create` returned for this app. It is called only the first time. */
@@ -128,5 +133,5 @@ export interface App<Config = unknown> extends Router, AsyncDisposable {
   /** The app as a standard fetch handler, which starts it if need be. `env` becomes `c.env`. */
   readonly fetch: (request: Request, env?: unknown) => Awaitable<Response>;
   /** Calls the app without a socket. The input may be a bare path, without the base path. */
-  request(input: string | URL | Request, init?: TestRequestInit): Promise<Response>;
+  request(input: string | URL | Request, init?: AppRequestInit): Promise<Response>;
 }

@@ -82,12 +82,12 @@ export interface LifecycleDetails {
 export type LifecycleHook = (details: LifecycleDetails) => unknown;
 
 /** Options of `app.on`. */
-export interface HookOptions {
+export interface LifecycleHookOptions {
   /** Runs a `stopping` or `stop` hook even if an earlier start hook has not. Default false. */
   always?: boolean;
 }
 
-interface HookEntry extends HookOptions {
+interface HookEntry extends LifecycleHookOptions {
   readonly event: LifecycleEvent;
   readonly hook: LifecycleHook;
   hasRun?: boolean;
@@ -133,7 +133,7 @@ export class Lifecycle {
   }
 
   /** Adds a hook. */
-  on(event: LifecycleEvent, hook: LifecycleHook, options: HookOptions = {}): Removable {
+  on(event: LifecycleEvent, hook: LifecycleHook, options: LifecycleHookOptions = {}): Removable {
     checkChoice("event", event, EVENTS);
     checkFunction("hook", hook);
     checkKeys("app.on", options, ["always"]);

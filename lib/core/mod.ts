@@ -2,16 +2,16 @@
  * The app: routes, the pipeline, endpoints, config and lifecycle.
  * @module
  */
-export type { App, ListenOptions, TestRequestInit } from "./app.ts";
+export type { App, AppRequestInit, ListenOptions } from "./app.ts";
 export type * from "./config/options.ts";
 export type { BannerColor, BannerOptions, BannerSection } from "./config/banner.ts";
 export { assembleApp, createApp, serverOf } from "./create-app.ts";
 export type {
   AppStatus,
-  HookOptions,
   LifecycleDetails,
   LifecycleEvent,
   LifecycleHook,
+  LifecycleHookOptions,
 } from "./lifecycle.ts";
 export type {
   AddedMiddleware,
@@ -37,9 +37,9 @@ export type {
   Input,
   InputTypes,
   Middleware,
-  Outcome,
   PlannedError,
   RedirectTarget,
+  RequestOutcome,
   SendOptions,
 } from "./request/types.ts";
 export type {
@@ -72,20 +72,21 @@ export type { Supervision } from "./serving/supervision.ts";
 export type { AppAnnouncement, ObservedApp } from "./tooling.ts";
 export { VERSION } from "./version.ts";
 export type { Endpoint, EndpointOptions } from "./serving/endpoint.ts";
-export type { CertificateSource, ClientCertificateOptions, TlsOptions } from "./tls/options.ts";
+export type { CertificateSource, TlsClientCertificateOptions, TlsOptions } from "./tls/options.ts";
 export { favicon } from "./site/favicon.ts";
 export type * from "./site/options.ts";
 export type {
   Checked,
   Extended,
   Handler,
-  Inherited,
+  InheritedTypes,
   Open,
   RouteHandler,
   UserOf,
 } from "./routing/inference.ts";
 export { ROUTE_KEYS } from "./routing/declared-route.ts";
 export { type BasePathOptions, underBase } from "./routing/base-path.ts";
+export { sendText } from "./request/send.ts";
 export { clientTargetOf, ownTargetOf } from "./request/base-path.ts";
 export { joinPaths } from "./routing/path.ts";
 export { parsePattern } from "./routing/pattern.ts";
@@ -112,6 +113,7 @@ export { bindError } from "./serving/socket.ts";
 export { ClientTrust, describeCertificate } from "./tls/client-trust.ts";
 export { type Credentials, whyNotCurrent } from "./tls/credentials.ts";
 export { CertificateKeeper } from "./tls/keeper.ts";
+export { readPfx } from "./tls/pfx.ts";
 export type { TlsSettings } from "./tls/options.ts";
 export { checkHostAndOrigin, type KnownSites, readKnownSites } from "./request/rebinding.ts";
 export { flushLogs } from "./pipeline/observers.ts";

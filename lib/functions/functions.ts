@@ -5,7 +5,7 @@ import {
   checkKeys,
   invalidOption,
 } from "../base/mod.ts";
-import type { Context, Inherited, Input, Route, RouteOptions, Router } from "../core/mod.ts";
+import type { Context, InheritedTypes, Input, Route, RouteOptions, Router } from "../core/mod.ts";
 import { compileSchema, type Infer, type JsonSchema, type Schema } from "../schema/mod.ts";
 
 const KEYS = ["input", "output", "method", "summary", "description", "tags"];
@@ -64,7 +64,7 @@ export function defineFunction<
  * functionRoutes(app.group("/api/hosts", { auth: staff, tags: ["tools"] }), { getHost, addHost });
  * ```
  */
-export function functionRoutes<Outer extends Inherited>(
+export function functionRoutes<Outer extends InheritedTypes>(
   router: Router<Outer>,
   functions: object,
 ): Route[] {

@@ -17,7 +17,7 @@ import { finishedHeaders } from "./response.ts";
 /** Options of {@linkcode cors}. */
 export interface CorsOptions {
   /** Who may call: origins such as `https://desk.example`, a function of one, or `"*"` for all. */
-  origin: string | readonly string[] | ((origin: string, c: Context) => Awaitable<boolean>);
+  origins: string | readonly string[] | ((origin: string, c: Context) => Awaitable<boolean>);
   /** The methods that a preflight allows. By default, those of the routes at its path. */
   methods?: readonly string[];
   /**
@@ -37,7 +37,7 @@ export interface CorsOptions {
 
 type OriginTest = (origin: string, c: Context) => Awaitable<boolean>;
 
-const KEYS = ["origin", "methods", "headers", "exposeHeaders", "credentials", "maxAge", "path"];
+const KEYS = ["origins", "methods", "headers", "exposeHeaders", "credentials", "maxAge", "path"];
 /** Middleware such as `protect` and `csrf` asks for headers that no route declares. */
 const ALWAYS_ALLOWED = ["content-type", "authorization", "x-csrf-token"];
 const TOKEN = /^[\w!#$%&'+.^`|~-]+$/;
@@ -50,18 +50,18 @@ const APP_ORIGIN = /^(?!https?:|file:)[a-z][a-z\d+.-]*:\/\/[\w.:-]+$/;
  *
  * @example
  * ```ts
- * cors(app, { origin: ["https://desk.example"], credentials: true });
+ * cors(app, { origins: ["https://desk.example"], credentials: true });
  * ```
  */
 export function cors(app: App, options: CorsOptions): Removable {
   checkKeys("cors", options, KEYS);
   const { path, credentials = false } = options;
   checkBoolean("credentials", credentials);
-  const isPublic = options.origin === "*";
+  const isPublic = options.origins === "*";
   if (isPublic && credentials) {
-    throw invalidOption("origin", 'a list or a function when "credentials" is on', "*");
+    throw invalidOption("origins", 'a list or a function when "credentials" is on', "*");
   }
-  const isAllowed = isPublic ? () => true : originTest(options.origin);
+  const isAllowed = isPublic ? () => true : originTest(options.origins);
   const exposed = checkNames("exposeHeaders", options.exposeHeaders ?? []).join(", ");
   const preflightHeaders = preflightAnswer(app, options);
   /** Each request's verdict, so that the test runs once for both stages. */
@@ -112,16 +112,16 @@ export function cors(app: App, options: CorsOptions): Removable {
   return { remove: () => hooks.forEach((hook) => hook.remove()) };
 }
 
-function originTest(option: CorsOptions["origin"]): OriginTest {
+function originTest(option: CorsOptions["origins"]): OriginTest {
   if (typeof option === "function") {
     // Any page can give itself the origin "null", and a function may well parse what it is given.
     return (origin, c) => isOrigin(origin) && option(origin, c);
   }
-  const origins = new Set(checkSome("origin", option));
+  const origins = new Set(checkSome("origins", option));
   for (const origin of origins) {
     if (!isOrigin(origin)) {
       const rule = 'spelt as browsers send it, such as "https://desk.example", with no path';
-      throw invalidOption("origin", rule, origin);
+      throw invalidOption("origins", rule, origin);
     }
   }
   return (origin) => origins.has(origin);

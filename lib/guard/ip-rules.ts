@@ -5,7 +5,7 @@ import { checkStatus } from "./checks.ts";
 import {
   compileConditions,
   CONDITION_KEYS,
-  type ConnectionOptions,
+  type ConnectionCheckOptions,
   type RuleConditions,
   Visitor,
 } from "./rules/conditions.ts";
@@ -34,7 +34,7 @@ export interface IpRulesOptions {
 /** The handle of {@linkcode ipRules}. */
 export interface IpRules extends RuleSet<IpRule>, Removable {
   /** Whether an address may connect, outside HTTP. Rules that need a request are skipped. */
-  allows(address: string, options?: ConnectionOptions): boolean;
+  allows(address: string, options?: ConnectionCheckOptions): boolean;
 }
 
 const ACTIONS = ["allow", "deny"] as const;

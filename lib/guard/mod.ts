@@ -33,5 +33,5 @@ export {
   type RateVerdict,
 } from "./rate/rate-limit.ts";
 export type { RateRule } from "./rate/rule.ts";
-export type { ConnectionOptions, RuleConditions } from "./rules/conditions.ts";
+export type { ConnectionCheckOptions, RuleConditions } from "./rules/conditions.ts";
 export type { NamedRule, RuleSet } from "./rules/rule-list.ts";

@@ -26,7 +26,7 @@ export interface ServeLambdaOptions extends LambdaOptions {
  * ```
  */
 export async function serveLambda(app: App, options: ServeLambdaOptions): Promise<void> {
-  checkKeys("serveLambda", options, ["adapter", "maxResponse", "api"]);
+  checkKeys("serveLambda", options, ["adapter", "maxResponseSize", "api"]);
   const { api = Deno.env.get(API_VARIABLE), ...handlerOptions } = options;
   const handler = lambdaHandler(app, handlerOptions);
   const stopping = new AbortController();

@@ -40,7 +40,7 @@ export interface LambdaOptions {
   /** Hono's `handle`. It is passed in, since the Hono that Portico uses no longer has it. */
   adapter: LambdaAdapter;
   /** The longest body of a response. Default `"4MiB"`, which Lambda still takes in base64. */
-  maxResponse?: ByteSize;
+  maxResponseSize?: ByteSize;
 }
 
 /**
@@ -59,10 +59,10 @@ export interface LambdaOptions {
  * ```
  */
 export function lambdaHandler(app: App, options: LambdaOptions): LambdaHandler {
-  checkKeys("lambdaHandler", options, ["adapter", "maxResponse"]);
+  checkKeys("lambdaHandler", options, ["adapter", "maxResponseSize"]);
   const { adapter } = options;
   checkFunction("adapter", adapter);
-  const maxResponse = toBytes("maxResponse", options.maxResponse ?? "4MiB");
+  const maxResponseSize = toBytes("maxResponseSize", options.maxResponseSize ?? "4MiB");
 
   async function answer(event: HttpEvent, request: Request, env: object): Promise<Whole> {
     const remoteAddr = { hostname: clientOf(event, request) };
@@ -71,7 +71,7 @@ export function lambdaHandler(app: App, options: LambdaOptions): LambdaHandler {
       app.log.warn("Only one cookie is sent: turn on multi-value headers in the target group");
     }
     try {
-      return await readWhole(response, maxResponse);
+      return await readWhole(response, maxResponseSize);
     } catch (error) {
       app.log.error("A response could not be sent through Lambda", { error });
       const failure = error instanceof HttpError ? error : new HttpError(500);
@@ -104,7 +104,9 @@ async function readWhole(response: Response, limit: number): Promise<Whole> {
   for await (const part of response.body ?? []) {
     size += part.length;
     if (size > limit) {
-      const detail = `The response is longer than "maxResponse", which is ${formatBytes(limit)}`;
+      const detail = `The response is longer than "maxResponseSize", which is ${
+        formatBytes(limit)
+      }`;
       throw new HttpError(500, detail);
     }
     parts.push(part);

@@ -5,7 +5,7 @@ import { tryBind } from "./connection.ts";
 import { anyOf, equals } from "./entries.ts";
 import { bindName, type BindTemplate, withoutDomain } from "./names.ts";
 import type { Settings } from "./settings.ts";
-import type { ServiceAccount } from "./types.ts";
+import type { LdapServiceAccount } from "./types.ts";
 
 const USER_ATTRIBUTES = ["displayName", "cn", "mail", "uid", "objectSid", "primaryGroupID"];
 
@@ -27,7 +27,7 @@ export function logIn(
 async function searchThenBind(
   client: Client,
   settings: Settings,
-  account: ServiceAccount,
+  account: LdapServiceAccount,
   { username, password }: PasswordCredentials,
 ): Promise<Entry | undefined> {
   await bindService(client, account);
@@ -60,7 +60,7 @@ async function bindThenSearch(
   return entry && await tryBind(client, entry.dn, password) ? entry : undefined;
 }
 
-async function bindService(client: Client, { dn, password }: ServiceAccount): Promise<void> {
+async function bindService(client: Client, { dn, password }: LdapServiceAccount): Promise<void> {
   try {
     await client.bind(dn, password);
   } catch (cause) {

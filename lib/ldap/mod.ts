@@ -3,4 +3,4 @@
  * @module
  */
 export { ldap, type LdapVerifier } from "./ldap.ts";
-export type { LdapOptions, LdapUser, ServiceAccount } from "./types.ts";
+export type { LdapOptions, LdapServiceAccount, LdapUser } from "./types.ts";

@@ -9,12 +9,12 @@ import {
   SetupError,
 } from "../base/mod.ts";
 import { type BindTemplate, isDn, parseBindTemplate } from "./names.ts";
-import type { LdapOptions, ServiceAccount } from "./types.ts";
+import type { LdapOptions, LdapServiceAccount } from "./types.ts";
 
 /** How to find users and groups in a directory. */
 export interface Settings {
   readonly isActiveDirectory: boolean;
-  readonly login: { template: BindTemplate } | { account: ServiceAccount };
+  readonly login: { template: BindTemplate } | { account: LdapServiceAccount };
   readonly baseDn: string;
   readonly usernameAttribute: string;
   readonly userFilter: Filter;

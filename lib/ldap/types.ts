@@ -18,7 +18,7 @@ export interface LdapUser {
 }
 
 /** An account that may search the directory. */
-export interface ServiceAccount {
+export interface LdapServiceAccount {
   /** Its distinguished name. Active Directory also takes a UPN or `DOMAIN\name`. */
   dn: string;
   /** Its password. */
@@ -39,7 +39,7 @@ export interface LdapOptions {
    */
   bindAs?: string;
   /** Finds the user and the groups as this account, and binds as the user for the password only. */
-  serviceAccount?: ServiceAccount;
+  serviceAccount?: LdapServiceAccount;
   /** The attribute that holds the username. Defaults to `sAMAccountName`, or `uid` for OpenLDAP. */
   usernameAttribute?: string;
   /** A filter that a user's entry must match. By default, that it is a person's. */

@@ -1,5 +1,5 @@
 import { StoreError } from "../base/mod.ts";
-import { type App, appOf, type Inherited, type Router } from "../core/mod.ts";
+import { type App, appOf, type InheritedTypes, type Router } from "../core/mod.ts";
 import { type Mail, SmtpError, smtpServer } from "../net/mod.ts";
 import { sseHub } from "../realtime/mod.ts";
 import { Inbox } from "./inbox.ts";
@@ -24,7 +24,7 @@ const SWEEP_INTERVAL = 3_600_000;
  * const { links } = await inbox.waitFor({ to: "ada@example.com", subject: "Welcome" });
  * ```
  */
-export function mailCatcher<Outer extends Inherited>(
+export function mailCatcher<Outer extends InheritedTypes>(
   router: Router<Outer>,
   options: MailCatcherOptions = {},
 ): MailCatcher {

@@ -80,7 +80,7 @@ function withSmtpDefaults(smtp: SmtpOptions, maxSize: number): SmtpOptions {
     auth: smtp.auth ?? {
       verify: ({ username }) => ({ username }),
       required: false,
-      allowInsecure: true,
+      allowPlaintext: true,
       throttle: false,
     },
   };

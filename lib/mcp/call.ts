@@ -15,7 +15,7 @@ export type McpLogLevel =
   | "emergency";
 
 /** Options of {@linkcode McpCall.sample}. */
-export interface SampleOptions {
+export interface McpSampleOptions {
   /** The longest answer. Default 1,000. */
   maxTokens?: number;
   /** Instructions for the model. */
@@ -40,7 +40,7 @@ export interface McpCall<User = unknown> {
    */
   ask<Form extends Schema>(message: string, form: Form): Promise<Infer<Form> | undefined>;
   /** Asks the client's model for text. It runs the handler again, as `ask` does. */
-  sample(prompt: string, options?: SampleOptions): Promise<string>;
+  sample(prompt: string, options?: McpSampleOptions): Promise<string>;
 }
 
 /** Makes what a handler sees of one request. */

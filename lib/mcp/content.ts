@@ -2,28 +2,28 @@ import { Buffer } from "node:buffer";
 import type { ContentBlock } from "@modelcontextprotocol/server";
 
 /** One item of a tool's result or of a prompt. Made by {@linkcode content}. */
-export interface Content {
+export interface McpContent {
   /** What kind of item it is. */
   readonly type: "text" | "image" | "audio" | "resource" | "resource_link";
 }
 
 /** The type of {@linkcode content}. */
-export interface ContentBuilders {
+export interface McpContentBuilders {
   /** Text. */
-  text(text: string): Content;
+  text(text: string): McpContent;
   /** A picture, with a media type such as `image/png`. */
-  image(bytes: Uint8Array, mimeType: string): Content;
+  image(bytes: Uint8Array, mimeType: string): McpContent;
   /** A sound, with a media type such as `audio/wav`. */
-  audio(bytes: Uint8Array, mimeType: string): Content;
+  audio(bytes: Uint8Array, mimeType: string): McpContent;
   /** A document, together with its text or bytes. */
-  resource(uri: string, data: string | Uint8Array, mimeType?: string): Content;
+  resource(uri: string, data: string | Uint8Array, mimeType?: string): McpContent;
   /** A pointer to a resource that the client may read. */
-  link(uri: string, name: string): Content;
+  link(uri: string, name: string): McpContent;
 }
 
 /** A class, so that data which happens to have a `type` is never taken for content. */
-class Item implements Content {
-  readonly type: Content["type"];
+class Item implements McpContent {
+  readonly type: McpContent["type"];
   readonly block: ContentBlock;
 
   constructor(block: ContentBlock) {
@@ -33,7 +33,7 @@ class Item implements Content {
 }
 
 /** Makes the items that a tool or prompt can return, alone or in a list. */
-export const content: ContentBuilders = {
+export const content: McpContentBuilders = {
   text: (text) => new Item({ type: "text", text }),
   image: (bytes, mimeType) => new Item({ type: "image", data: toBase64(bytes), mimeType }),
   audio: (bytes, mimeType) => new Item({ type: "audio", data: toBase64(bytes), mimeType }),
@@ -43,12 +43,12 @@ export const content: ContentBuilders = {
 };
 
 /** Whether {@linkcode content} made a value. */
-export function isContent(value: unknown): value is Content {
+export function isContent(value: unknown): value is McpContent {
   return value instanceof Item;
 }
 
 /** Text or an item as the protocol has it. */
-export function toBlock(value: string | Content): ContentBlock {
+export function toBlock(value: string | McpContent): ContentBlock {
   if (typeof value === "string") return { type: "text", text: value };
   if (value instanceof Item) return value.block;
   throw new TypeError("Content must be text, or be made by content.text() and its like");

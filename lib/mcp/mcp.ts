@@ -31,7 +31,7 @@ export interface Mcp<User = unknown> extends Removable {
  */
 export function mcp<User = unknown>(app: App, options: McpOptions<User> = {}): Mcp<User> {
   const settings = resolveOptions(options, app.name);
-  const routeTools = new RouteTools(app, options.routes ?? [], settings.maxRouteResponse);
+  const routeTools = new RouteTools(app, options.routes ?? [], settings.maxRouteResponseSize);
   const catalog = new Catalog(() => routeTools.current(), (change) => transport.announce(change));
   const protocol = new Protocol(app, catalog, settings.identity);
   const transport: Transport = new Transport(protocol, settings.sessions);

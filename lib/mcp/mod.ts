@@ -3,8 +3,8 @@
  * clients, over Streamable HTTP.
  * @module
  */
-export type { McpCall, McpLogLevel, SampleOptions } from "./call.ts";
-export { type Content, content, type ContentBuilders } from "./content.ts";
+export type { McpCall, McpLogLevel, McpSampleOptions } from "./call.ts";
+export { content, type McpContent, type McpContentBuilders } from "./content.ts";
 export { type ToolGroup, toolGroup } from "./group.ts";
 export { type Mcp, mcp } from "./mcp.ts";
 export type { McpOptions, McpSessionOptions, RouteSelection } from "./options.ts";

@@ -29,7 +29,7 @@ export type RouteSelection = { tag: string | readonly string[] } | readonly Rout
 /** Limits on the sessions that clients of the 2025 revisions open. */
 export interface McpSessionOptions<User = unknown> {
   /** The most sessions, and the most streams that listen for changes. Default 1,000. */
-  max?: number;
+  maxSessions?: number;
   /** Ends a session that has had no request or open stream for this long. Default `"1h"`. */
   idleTimeout?: Duration;
   /** Tells users apart. By default `sub`, `id` or `username` does, or else the whole user. */
@@ -68,7 +68,7 @@ export interface McpOptions<User = unknown>
   /** Limits on sessions. */
   sessions?: NoInfer<McpSessionOptions<User>>;
   /** The largest response of a route that is called as a tool. Default `"10MiB"`. */
-  maxRouteResponse?: ByteSize;
+  maxRouteResponseSize?: ByteSize;
 }
 
 /** The options that go to the endpoint's route as they are. */
@@ -87,7 +87,7 @@ const KEYS = [
   "hosts",
   "origins",
   "sessions",
-  "maxRouteResponse",
+  "maxRouteResponseSize",
   ...ROUTE_KEYS,
 ];
 
@@ -97,8 +97,8 @@ export interface Settings {
   readonly identity: { name: string; version: string; instructions?: string };
   readonly authorizationServers: readonly string[];
   readonly sites: KnownSites;
-  readonly sessions: { max: number; idleTimeout: number; owner?: (user: never) => string };
-  readonly maxRouteResponse: number;
+  readonly sessions: { maxSessions: number; idleTimeout: number; owner?: (user: never) => string };
+  readonly maxRouteResponseSize: number;
 }
 
 /** Checks the options. */
@@ -109,7 +109,7 @@ export function resolveOptions<User>(options: McpOptions<User>, appName: string)
     throw invalidOption("path", 'a path without parameters, such as "/mcp"', path);
   }
   if (instructions !== undefined) checkText("instructions", instructions);
-  checkKeys("sessions", sessions, ["max", "idleTimeout", "owner"]);
+  checkKeys("sessions", sessions, ["maxSessions", "idleTimeout", "owner"]);
   if (sessions.owner !== undefined) checkFunction("sessions.owner", sessions.owner);
   const authorizationServers = toList(options.authorizationServers);
   for (const url of authorizationServers) checkSecureUrl("authorizationServers", url);
@@ -123,10 +123,10 @@ export function resolveOptions<User>(options: McpOptions<User>, appName: string)
     authorizationServers,
     sites: readKnownSites("MCP", options),
     sessions: {
-      max: checkInteger("sessions.max", sessions.max ?? 1000, 1),
+      maxSessions: checkInteger("sessions.maxSessions", sessions.maxSessions ?? 1000, 1),
       idleTimeout: toMilliseconds("sessions.idleTimeout", sessions.idleTimeout ?? "1h"),
       owner: sessions.owner,
     },
-    maxRouteResponse: toBytes("maxRouteResponse", options.maxRouteResponse ?? "10MiB"),
+    maxRouteResponseSize: toBytes("maxRouteResponseSize", options.maxRouteResponseSize ?? "10MiB"),
   };
 }

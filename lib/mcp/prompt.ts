@@ -9,7 +9,7 @@ import {
 } from "../base/mod.ts";
 import type { Infer, Schema } from "../schema/mod.ts";
 import type { McpCall } from "./call.ts";
-import { type Content, isContent, toBlock } from "./content.ts";
+import { isContent, type McpContent, toBlock } from "./content.ts";
 import { compileArguments } from "./schemas.ts";
 
 /** Options of {@linkcode prompt}. */
@@ -27,8 +27,8 @@ export interface PromptOptions<In = Schema> {
 /** A turn of a conversation. Bare text or content is the user's. */
 export type PromptMessage =
   | string
-  | Content
-  | { role: "user" | "assistant"; content: string | Content };
+  | McpContent
+  | { role: "user" | "assistant"; content: string | McpContent };
 
 /** The start of a conversation, which a user can pick. Made by {@linkcode prompt}. */
 export interface Prompt<User = unknown> {

@@ -6,7 +6,7 @@ import {
 } from "@modelcontextprotocol/server";
 import { isRecord, toList } from "../base/mod.ts";
 import type { Schema } from "../schema/mod.ts";
-import type { SampleOptions } from "./call.ts";
+import type { McpSampleOptions } from "./call.ts";
 import { compileArguments, invalidArguments } from "./schemas.ts";
 
 /**
@@ -34,7 +34,7 @@ export class Questions {
   }
 
   /** The text that the client's model answers a prompt with. */
-  async sample(text: string, options: SampleOptions = {}): Promise<string> {
+  async sample(text: string, options: McpSampleOptions = {}): Promise<string> {
     const { maxTokens = 1000, systemPrompt } = options;
     const answer = await this.#answer(inputRequired.createMessage({
       messages: [{ role: "user", content: { type: "text", text } }],

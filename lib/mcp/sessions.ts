@@ -45,7 +45,7 @@ export class Sessions {
       sessionIdGenerator: () => id,
       // Only a valid request may take the place of another session.
       onsessioninitialized: () => {
-        if (this.#sessions.size >= this.#settings.max) this.#evict();
+        if (this.#sessions.size >= this.#settings.maxSessions) this.#evict();
         this.#use(session, exchange.c);
       },
     });

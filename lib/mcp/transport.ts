@@ -17,7 +17,7 @@ export class Transport {
   constructor(protocol: Protocol, settings: Settings["sessions"]) {
     this.#sessions = new Sessions(protocol, settings);
     this.#stateless = createMcpHandler(() => protocol.createServer(), {
-      maxSubscriptions: settings.max,
+      maxSubscriptions: settings.maxSessions,
       // A client cancels by hanging up, which only a response that has begun can notice.
       responseMode: "sse",
     });

@@ -3,7 +3,7 @@
  * @module
  */
 import { invalidOption } from "../base/mod.ts";
-import type { Sample } from "./types.ts";
+import type { MetricSample } from "./types.ts";
 
 /** The media type of the format. */
 export const CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
@@ -13,7 +13,7 @@ export interface Family {
   readonly name: string;
   readonly help: string;
   readonly type: "counter" | "gauge" | "histogram";
-  readonly samples: readonly Sample[];
+  readonly samples: readonly MetricSample[];
 }
 
 /** Returns the value if it can name a metric or a label. */
@@ -41,7 +41,7 @@ export function toNumeral(value: number): string {
   return value === Infinity ? "+Inf" : value === -Infinity ? "-Inf" : String(value);
 }
 
-function toLine({ name, labels, value }: Sample): string {
+function toLine({ name, labels, value }: MetricSample): string {
   const pairs = Object.entries(labels)
     .map(([label, text]) => `${label}="${escape(text).replaceAll('"', '\\"')}"`);
   return `${name}${pairs.length > 0 ? `{${pairs.join(",")}}` : ""} ${toNumeral(value)}\n`;

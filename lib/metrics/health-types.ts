@@ -1,12 +1,12 @@
 import type { Duration, Removable } from "../base/mod.ts";
 import type { AppStatus, Availability } from "../core/mod.ts";
-import type { ServingOptions } from "./serving.ts";
+import type { MonitoringRouteOptions } from "./serving.ts";
 
 /** Fails by throwing, by returning `false`, or by not ending before `signal` aborts. */
 export type HealthCheck = (signal: AbortSignal) => unknown;
 
 /** Options of `health`. */
-export interface HealthOptions<User = unknown> extends ServingOptions<User> {
+export interface HealthOptions<User = unknown> extends MonitoringRouteOptions<User> {
   /** The path that answers while the process does, or `false` for none. Default `"/livez"`. */
   liveness?: string | false;
   /** The path that says whether to send traffic, or `false` for none. Default `"/readyz"`. */

@@ -6,6 +6,6 @@ export { health } from "./health.ts";
 export type * from "./health-types.ts";
 export type * from "./instrument-types.ts";
 export { metrics } from "./metrics.ts";
-export type { ServingOptions } from "./serving.ts";
+export type { MonitoringRouteOptions } from "./serving.ts";
 export { traceRoutes } from "./tracing.ts";
 export type * from "./types.ts";

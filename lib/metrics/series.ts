@@ -1,7 +1,7 @@
 import { invalidOption, show } from "../base/mod.ts";
 import { toNumeral } from "./exposition.ts";
 import type { CounterSeries, GaugeSeries, HistogramSeries } from "./instrument-types.ts";
-import type { Sample } from "./types.ts";
+import type { MetricSample } from "./types.ts";
 
 /** The upper bounds that suit the seconds of a request. */
 // deno-fmt-ignore
@@ -11,7 +11,7 @@ export const USUAL_BOUNDS: readonly number[] = [
 
 /** The numbers for one combination of label values. */
 export interface Series {
-  samples(name: string, labels: Sample["labels"]): Sample[];
+  samples(name: string, labels: MetricSample["labels"]): MetricSample[];
 }
 
 /** A count. */
@@ -23,7 +23,7 @@ export class Count implements CounterSeries, Series {
     this.value += amount;
   }
 
-  samples(name: string, labels: Sample["labels"]): Sample[] {
+  samples(name: string, labels: MetricSample["labels"]): MetricSample[] {
     return [{ name, labels, value: this.value }];
   }
 }
@@ -69,7 +69,7 @@ export class Distribution implements HistogramSeries, Series {
     }
   }
 
-  samples(name: string, labels: Sample["labels"]): Sample[] {
+  samples(name: string, labels: MetricSample["labels"]): MetricSample[] {
     let atMost = 0;
     const buckets = [...this.bounds, Infinity].map((bound, at) => ({
       name: `${name}_bucket`,

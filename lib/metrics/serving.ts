@@ -2,7 +2,7 @@ import { checkText, pickKeys, type Removable } from "../base/mod.ts";
 import type { AccessRule, App, AuthMethod, GroupOptions } from "../core/mod.ts";
 
 /** Who may call the routes for metrics or health, and where. */
-export interface ServingOptions<User = unknown>
+export interface MonitoringRouteOptions<User = unknown>
   extends Pick<GroupOptions, "middleware" | "endpoints"> {
   /** Who may call. By default anyone may. */
   auth?: AuthMethod<User>;
@@ -10,7 +10,7 @@ export interface ServingOptions<User = unknown>
   access?: AccessRule<NoInfer<User>> | readonly AccessRule<NoInfer<User>>[];
 }
 
-/** The keys of {@linkcode ServingOptions}. */
+/** The keys of {@linkcode MonitoringRouteOptions}. */
 export const SERVING_KEYS: readonly string[] = ["auth", "access", "middleware", "endpoints"];
 
 /** Returns the option `name`: the path of a route, or `false` for none. */
@@ -22,7 +22,7 @@ export function readPath(name: string, value: string | false): string | false {
 export function serve<User>(
   app: App,
   path: string,
-  options: ServingOptions<User>,
+  options: MonitoringRouteOptions<User>,
   answer: () => Response | Promise<Response>,
 ): Removable {
   const guards = pickKeys(options, SERVING_KEYS) as Omit<GroupOptions, "access">;

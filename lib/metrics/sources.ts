@@ -2,7 +2,7 @@ import { checkChoice, checkText, invalidOption, SetupError, show } from "../base
 import { type App, type Figure, type FigureOffer, figureOffersOf } from "../core/mod.ts";
 import { checkName, type Family, namesOf } from "./exposition.ts";
 import { Probe } from "./probe.ts";
-import type { Sample } from "./types.ts";
+import type { MetricSample } from "./types.ts";
 
 const SOURCE_UP = "portico_metrics_source_up";
 
@@ -69,7 +69,7 @@ export class Sources {
 export function toFamilies(figures: readonly Figure[]): Family[] {
   return Array.from(Map.groupBy(figures, ({ name }) => name).values(), (group) => {
     const { name, help, type } = group[0];
-    const samples = Array.from(Map.groupBy(group, labelKey).values(), (same): Sample => ({
+    const samples = Array.from(Map.groupBy(group, labelKey).values(), (same): MetricSample => ({
       name,
       labels: same[0].labels ?? {},
       value: same.reduce((sum, { value }) => sum + value, 0),

@@ -6,10 +6,10 @@ import type {
   HistogramOptions,
   InstrumentOptions,
 } from "./instrument-types.ts";
-import type { ServingOptions } from "./serving.ts";
+import type { MonitoringRouteOptions } from "./serving.ts";
 
 /** Options of `metrics`. */
-export interface MetricsOptions<User = unknown> extends ServingOptions<User> {
+export interface MetricsOptions<User = unknown> extends MonitoringRouteOptions<User> {
   /** Where Prometheus reads them, or `false` for no route. Default `"/metrics"`. */
   path?: string | false;
   /** The upper bounds of the latency histogram, ascending. Default: 14, from 1 ms to 30 s. */
@@ -51,7 +51,7 @@ export interface RequestCounts {
 }
 
 /** One line of a scrape. */
-export interface Sample {
+export interface MetricSample {
   /** The name of its metric, which for a histogram has `_bucket`, `_sum` or `_count` added. */
   readonly name: string;
   /** What tells it from others of its name. */
@@ -67,7 +67,7 @@ export interface Metrics extends Removable {
   /** Figures of all requests, or of those to one route or with one method. */
   requests(filter?: RequestFilter): RequestCounts;
   /** All that a scrape would show now. */
-  samples(): Promise<Sample[]>;
+  samples(): Promise<MetricSample[]>;
   /** The same in Prometheus's text format. */
   text(): Promise<string>;
   /** Adds a number of your own that only goes up. */

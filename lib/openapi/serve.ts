@@ -1,5 +1,5 @@
 import { type Awaitable, pickKeys } from "../base/mod.ts";
-import type { GroupOptions, Route } from "../core/mod.ts";
+import { type GroupOptions, type Route, sendText } from "../core/mod.ts";
 import { attachment, negotiate, serialize } from "../http/mod.ts";
 import { t } from "../schema/mod.ts";
 import { type Source, writeDocument } from "./document.ts";
@@ -37,7 +37,7 @@ export function serveDocument(source: Source, path: string, usualSpec: OpenApiSp
           c.header("content-disposition", attachment(`openapi.${format}`));
         }
         const text = await textOf(format, query.spec ?? usualSpec, c.endpoint?.name);
-        return c.send(text, { format, ready: true });
+        return sendText(c, text, { format });
       },
     )
   );

@@ -7,20 +7,20 @@ import {
 } from "../base/mod.ts";
 
 /** Options that every kind of connection has. */
-export interface ConnectionOptions {
+export interface RealtimeConnectionOptions {
   /** How often a connection is pinged. Default `"30s"`; `Infinity` for never. */
-  ping?: Duration;
+  pingInterval?: Duration;
   /** How much may wait for a peer that does not keep up. Default `"4MiB"`. */
-  maxBuffer?: ByteSize;
+  maxBufferSize?: ByteSize;
 }
 
-/** The keys of {@linkcode ConnectionOptions}. */
-export const CONNECTION_KEYS = ["ping", "maxBuffer"] as const;
+/** The keys of {@linkcode RealtimeConnectionOptions}. */
+export const CONNECTION_KEYS = ["pingInterval", "maxBufferSize"] as const;
 
-/** {@linkcode ConnectionOptions}, in milliseconds and bytes. */
+/** {@linkcode RealtimeConnectionOptions}, in milliseconds and bytes. */
 export interface ConnectionSettings {
-  readonly ping: number;
-  readonly maxBuffer: number;
+  readonly pingInterval: number;
+  readonly maxBufferSize: number;
 }
 
 /**
@@ -30,11 +30,11 @@ export interface ConnectionSettings {
 export type DisconnectCause = "left" | "closed" | "slow" | "invalid" | "stopping";
 
 /** Checks the options that every kind of connection has. */
-export function readConnectionOptions(options: ConnectionOptions): ConnectionSettings {
+export function readConnectionOptions(options: RealtimeConnectionOptions): ConnectionSettings {
   return {
     // Proxies commonly cut a connection that has been silent for 60 seconds.
-    ping: toPeriod("ping", options.ping ?? "30s"),
-    maxBuffer: toBytes("maxBuffer", options.maxBuffer ?? "4MiB"),
+    pingInterval: toPeriod("pingInterval", options.pingInterval ?? "30s"),
+    maxBufferSize: toBytes("maxBufferSize", options.maxBufferSize ?? "4MiB"),
   };
 }
 

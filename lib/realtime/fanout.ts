@@ -78,10 +78,7 @@ export function backplaneOf(app: App): Backplane {
   return app.shared(chooseBackplane);
 }
 
-/**
- * What carries messages between the app's nodes, as it does those of its hubs.
- * @internal
- */
+/** What carries messages between the app's nodes, as it does those of its hubs. */
 export function fanoutOf(app: App): Fanout {
   return backplaneOf(app).fanout;
 }

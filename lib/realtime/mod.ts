@@ -1,20 +1,3 @@
-/**
- * Server-sent events and WebSockets.
- * @module
- */
-export type { ConnectionOptions, DisconnectCause } from "./connection.ts";
-export { type Fanout, fanoutOf } from "./fanout.ts";
-export { listHubs } from "./hub/switchboard.ts";
-export type * from "./hub/types.ts";
-export { type EventStream, eventStream } from "./sse/event-stream.ts";
-export type { EventStreamOptions } from "./sse/exchange.ts";
-export type { ServerEvent } from "./sse/frame.ts";
-export type { ReplayOptions } from "./sse/history.ts";
-export { sseHub } from "./sse/hub.ts";
-export type * from "./sse/types.ts";
-export type { AllowedOrigins } from "./websocket/handshake.ts";
-export { webSocketHub } from "./websocket/hub.ts";
-export type { CloseOptions, MessageFormat, MessageOf } from "./websocket/messages.ts";
-export { connectWebSocket } from "./websocket/outbound.ts";
-export type { OutboundWebSocket, OutboundWebSocketOptions } from "./websocket/outbound-options.ts";
-export type * from "./websocket/types.ts";
+/** What other folders may use: all that users get, and a little more. */
+export * from "./public.ts";
+export { fanoutOf } from "./fanout.ts";

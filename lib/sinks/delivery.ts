@@ -14,7 +14,7 @@ import { type LogEntry, type LogSink, PartialLoss, readBatching } from "../log/m
 const LONGEST_PAUSE = 60_000;
 
 /** The options that every remote sink has. */
-export interface DeliveryOptions {
+export interface SinkDeliveryOptions {
   /** Names the sink in reports and metrics. Default: its kind and host. */
   name?: string;
   /** The most entries in a batch. Default 500. */
@@ -29,7 +29,7 @@ export interface DeliveryOptions {
   retryDelay?: Duration;
 }
 
-/** The keys of {@linkcode DeliveryOptions}. */
+/** The keys of {@linkcode SinkDeliveryOptions}. */
 export const DELIVERY_KEYS: readonly string[] = [
   "name",
   "batchSize",
@@ -80,7 +80,7 @@ interface Policy {
 }
 
 /** Makes a sink that sends in order, retries, and says exactly how many entries it has lost. */
-export function remoteSink(options: DeliveryOptions, carrier: Carrier): LogSink {
+export function remoteSink(options: SinkDeliveryOptions, carrier: Carrier): LogSink {
   const { batchSize = 500, batchTimeout = carrier.batchTimeout } = options;
   readBatching("", { batchSize, batchTimeout });
   const policy = readPolicy(options);
@@ -108,7 +108,7 @@ export function remoteSink(options: DeliveryOptions, carrier: Carrier): LogSink 
   return { name, batchSize, batchTimeout, write, close: () => carrier.close() };
 }
 
-function readPolicy(options: DeliveryOptions): Policy {
+function readPolicy(options: SinkDeliveryOptions): Policy {
   const timeout = toMilliseconds("timeout", options.timeout ?? "10s");
   if (timeout === 0) throw invalidOption("timeout", "more than 0", options.timeout);
   return {

@@ -8,7 +8,7 @@ import {
   invalidOption,
   show,
 } from "../base/mod.ts";
-import type { App } from "../core/mod.ts";
+import { type App, sendText } from "../core/mod.ts";
 import { type AssetRenderer, HttpError } from "../http/mod.ts";
 import type { TemplateFile } from "./engines/engine.ts";
 import { addErrorPages } from "./error-pages.ts";
@@ -18,7 +18,7 @@ import { declarePage } from "./page.ts";
 import { Providers } from "./providers.ts";
 import { Renderer } from "./renderer.ts";
 import { TemplateError } from "./template-error.ts";
-import type { RenderOptions, Views, ViewsOptions } from "./views.ts";
+import type { RenderViewOptions, Views, ViewsOptions } from "./views.ts";
 
 /**
  * Gives an app views, and templates for its error pages. Each template is compiled once; in the
@@ -52,7 +52,7 @@ export function createViews(app: App, options: ViewsOptions = {}): Views {
     return file;
   }
 
-  async function run(file: TemplateFile, data: object, { context }: RenderOptions) {
+  async function run(file: TemplateFile, data: object, { context }: RenderViewOptions) {
     return renderer.render(file, {
       data: checkRecord("data", data),
       shared: context ? { ...globals, ...await providers.dataFor(context) } : globals,
@@ -96,7 +96,7 @@ export function createViews(app: App, options: ViewsOptions = {}): Views {
       if (!headers.has("content-type")) headers.set("content-type", file.type);
       try {
         const text = await run(file, data, { context: c });
-        return c.send(text, { format: "html", ready: true, status: sendOptions.status, headers });
+        return sendText(c, text, { format: "html", status: sendOptions.status, headers });
       } catch (error) {
         return c.send(await explain(error), { format: "html", status: 500 });
       }

@@ -1,5 +1,5 @@
 import { isFolder } from "../base/mod.ts";
-import type { App, ErrorHandler } from "../core/mod.ts";
+import { type App, type ErrorHandler, sendText } from "../core/mod.ts";
 import { findErrorPage, PROBLEM_TYPES } from "../http/mod.ts";
 import type { ViewData } from "./options.ts";
 import type { Renderer } from "./renderer.ts";
@@ -22,7 +22,7 @@ export function addErrorPages(app: App, renderer: Renderer, globals: ViewData): 
     // Providers are left out: one of them may be what has failed.
     const job = { data, shared: globals, fallbackFolder: app.folders.views };
     const text = await renderer.render(file, job);
-    return c.send(text, { format, ready: true, status, headers: { "content-type": contentType } });
+    return sendText(c, text, { format, status, headers: { "content-type": contentType } });
   };
 
   // The first handler that answers wins, so this one waits until the app has added its own.

@@ -11,7 +11,13 @@ export type {
   ViewData,
   ViewEngine,
 } from "./options.ts";
-export type { PageInput, PageOptions } from "./page.ts";
+export type { ViewPageInput, ViewPageOptions } from "./page.ts";
 export { renderTemplate, type RenderTemplateOptions } from "./render-template.ts";
 export { TemplateError, type TemplateErrorCode } from "./template-error.ts";
-export type { DataProvider, RenderOptions, SendViewOptions, Views, ViewsOptions } from "./views.ts";
+export type {
+  DataProvider,
+  RenderViewOptions,
+  SendViewOptions,
+  Views,
+  ViewsOptions,
+} from "./views.ts";

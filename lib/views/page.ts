@@ -4,7 +4,7 @@ import { checkRecord } from "./options.ts";
 import type { Views } from "./views.ts";
 
 /** What a page's `data` function gets. For types from schemas, use `views.send` in a route. */
-export type PageInput = Input<{
+export type ViewPageInput = Input<{
   params: Readonly<Record<string, unknown>>;
   query: Readonly<Record<string, unknown>>;
   headers: Readonly<Record<string, unknown>>;
@@ -13,20 +13,20 @@ export type PageInput = Input<{
 }>;
 
 /** Options of `views.page`: its own, and those of any route. */
-export interface PageOptions extends RouteOptions {
+export interface ViewPageOptions extends RouteOptions {
   /** The name of the view. Default: the path without its first slash, or `"index"` for `/`. */
   view?: string;
   /** The name of one of the extra folders. */
   folder?: string;
   /** The view's data, or a function that returns it for each request. */
-  data?: object | ((input: PageInput, c: Context) => Awaitable<object>);
+  data?: object | ((input: ViewPageInput, c: Context) => Awaitable<object>);
   /** The group to declare the route in. Default: the app. */
   router?: { readonly get: (...args: never) => Route };
 }
 
 /** What declaring a page needs of the views and their app. */
 export interface PageHost {
-  readonly router: NonNullable<PageOptions["router"]>;
+  readonly router: NonNullable<ViewPageOptions["router"]>;
   readonly send: Views["send"];
   has(name: string, folder: string | undefined): boolean;
 }
@@ -35,11 +35,11 @@ export interface PageHost {
 type Declare = (
   path: string,
   options: RouteOptions,
-  handler: (input: PageInput, c: Context) => Promise<Response>,
+  handler: (input: ViewPageInput, c: Context) => Promise<Response>,
 ) => Route;
 
 /** Declares the route of a page. */
-export function declarePage(host: PageHost, path: string, options: PageOptions): Route {
+export function declarePage(host: PageHost, path: string, options: ViewPageOptions): Route {
   checkRecord("options", options);
   const { view, folder, data = {}, router = host.router, ...routeOptions } = options;
   const name = view ?? (checkText("path", path).replace(/^\/|\/$/g, "") || "index");

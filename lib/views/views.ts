@@ -2,7 +2,7 @@ import type { Awaitable, Removable } from "../base/mod.ts";
 import type { Context, Route } from "../core/mod.ts";
 import type { AssetRenderer, SafeHtml } from "../http/mod.ts";
 import type { TemplateOptions } from "./options.ts";
-import type { PageOptions } from "./page.ts";
+import type { ViewPageOptions } from "./page.ts";
 
 /** Options of `createViews`. The default folder is the app's `folders.views`. */
 export interface ViewsOptions extends TemplateOptions {
@@ -18,7 +18,7 @@ export interface ViewsOptions extends TemplateOptions {
 }
 
 /** Options of {@linkcode Views.render} and {@linkcode Views.renderText}. */
-export interface RenderOptions {
+export interface RenderViewOptions {
   /** The name of one of the extra folders. */
   folder?: string;
   /** The request's context. Without it the view gets no data from providers. */
@@ -41,13 +41,13 @@ export type DataProvider = (c: Context) => Awaitable<object | undefined>;
 /** An app's views. Made by `createViews`. A name that has no view is a 404 `HttpError`. */
 export interface Views {
   /** Renders an HTML view to markup, which a handler can return. It refuses other formats. */
-  render(name: string, data?: object, options?: RenderOptions): Promise<SafeHtml>;
+  render(name: string, data?: object, options?: RenderViewOptions): Promise<SafeHtml>;
   /** Renders a view of any format to a string, as for a mail or a file. */
-  renderText(name: string, data?: object, options?: RenderOptions): Promise<string>;
+  renderText(name: string, data?: object, options?: RenderViewOptions): Promise<string>;
   /** Answers with a view of any format, typed by its name: `feed.xml.pode` is sent as XML. */
   send(c: Context, name: string, data?: object, options?: SendViewOptions): Promise<Response>;
   /** Declares a GET route that answers with a view, which must exist. */
-  page(path: string, options?: PageOptions): Route;
+  page(path: string, options?: ViewPageOptions): Route;
   /** Turns Markdown into markup, which a handler can return. */
   markdown(text: string): Promise<SafeHtml>;
   /** Adds data to every view that is rendered for a request, such as the user or a CSRF token. */

@@ -11,7 +11,7 @@ testWith(
   async () => {
     using ca = new TestAuthority();
     using other = new TestAuthority();
-    const clientCertificates = { authorities: ca.cert, required: false };
+    const clientCertificates = { ca: ca.cert, required: false };
     await using app = await serveTls({ ...ca.server(), clientCertificates });
     const [known, unknown, forged] = [ca.client("web1"), ca.client("web2"), other.client("web1")];
 

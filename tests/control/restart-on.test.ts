@@ -8,7 +8,7 @@ Deno.test("an app restarts at the first of its period, daily times and cron", as
   using clock = fakeClock("2027-01-01T00:00:00Z");
   const times = [];
   const options = {
-    every: "3h",
+    interval: "3h",
     at: ["2:30", "06:00"],
     cron: "15 3 * * *",
     timeZone: "Europe/Oslo",
@@ -29,8 +29,8 @@ Deno.test("a time that is skipped or fails is followed by the next", async () =>
   let isBroken = false;
   await using site = await supervised((app) => {
     if (isBroken) throw new Error("no database");
-    restartOn(app, { every: "1m" });
-    restartOn(app, { every: "1s" }).remove();
+    restartOn(app, { interval: "1m" });
+    restartOn(app, { interval: "1s" }).remove();
   });
   const { supervisor } = site;
   await supervisor.app.suspend();
@@ -83,11 +83,11 @@ Deno.test("logs, data and editors' litter are not edits", async () => {
 
 Deno.test("restartOn names what is wrong", async () => {
   await using alone = testApp();
-  assert.throws(() => restartOn(alone, { every: "1h" }), /supervise/);
+  assert.throws(() => restartOn(alone, { interval: "1h" }), /supervise/);
   await using site = await supervised(() => {});
   const cases = [
     [{}, /needs one of/],
-    [{ every: 30 }, /"every" must be at least "1s": 30/],
+    [{ interval: 30 }, /"interval" must be at least "1s": 30/],
     [{ at: "24:00" }, /"at" must be a time of day.*"24:00"/],
     [{ cron: "often" }, /often/],
     [{ at: "1:00", timeZone: "Mars/Base" }, /Mars\/Base/],

@@ -191,7 +191,7 @@ testWith(["openssl"], "a restart takes new ports, protocols and certificates", a
   await assert.rejects(fetch(spare.url));
   await restartWith(authority.server("second"));
   assert.match((await servedCertificate(url)).subject, /second/);
-  const mutual = { ...authority.server(), clientCertificates: { authorities: authority.cert } };
+  const mutual = { ...authority.server(), clientCertificates: { ca: authority.cert } };
   await restartWith(mutual, authority.client());
   await restartWith(mutual, authority.client());
   assert.doesNotMatch(site.messages(), /fail|Stopped waiting/);

@@ -12,7 +12,7 @@ const nobody = { authenticate: () => undefined };
 function corsApp(options: Partial<CorsOptions> = {}) {
   const app = testApp();
   app.get("/", () => "ok");
-  return Object.assign(app, { guard: cors(app, { origin: DESK, ...options }) });
+  return Object.assign(app, { guard: cors(app, { origins: DESK, ...options }) });
 }
 
 function preflight(app: App, path: string, method: string, more: Record<string, string> = {}) {
@@ -82,7 +82,7 @@ Deno.test("methods, maxAge and exposed headers can be set", async () => {
 });
 
 Deno.test("only listed origins are granted anything, and every response varies", async () => {
-  await using app = corsApp({ origin: [DESK, "capacitor://localhost"], credentials: true });
+  await using app = corsApp({ origins: [DESK, "capacitor://localhost"], credentials: true });
   for (const origin of [DESK, "capacitor://localhost"]) {
     const headers = await headersOf(app.request("/", { headers: { origin } }));
     assert.deepEqual([headers.get(ALLOW_ORIGIN), headers.get("vary")], [origin, "Origin"]);
@@ -98,7 +98,7 @@ Deno.test("only listed origins are granted anything, and every response varies",
 Deno.test("a function is asked once a request, and only about well-formed origins", async () => {
   const asked: string[] = [];
   await using app = corsApp({
-    origin(origin) {
+    origins(origin) {
       asked.push(origin);
       return Promise.resolve(new URL(origin).hostname.endsWith(".desk.test"));
     },
@@ -112,7 +112,7 @@ Deno.test("a function is asked once a request, and only about well-formed origin
 });
 
 Deno.test("a public API sends * to all, and does not vary", async () => {
-  await using app = corsApp({ origin: "*" });
+  await using app = corsApp({ origins: "*" });
   const headers = await headersOf(app.request("/"));
   assert.deepEqual([granted(headers), headers.get("vary")], [{ "allow-origin": "*" }, null]);
 });
@@ -142,15 +142,15 @@ Deno.test("cookies and Vary from middleware and handler all survive", async () =
 Deno.test("cors refuses bad and unsafe options", async () => {
   await using app = testApp();
   assertRefuses(app, cors, [
-    [{}, /"origin".*undefined/],
-    [{ origin: "*", credentials: true }, /"origin".*"credentials"/],
-    [{ origin: `${DESK}/` }, /"origin".*desk.test\/"/],
-    [{ origin: "https://*.desk.test" }, /"origin"/],
-    [{ origin: ["null"] }, /"origin".*"null"/],
-    [{ origin: DESK, headers: ["*"], credentials: true }, /"headers".*"requested"/],
-    [{ origin: DESK, exposeHeaders: ["a b"] }, /"exposeHeaders".*"a b"/],
-    [{ origin: DESK, methods: ["*"] }, /"methods".*"\*"/],
-    [{ origin: DESK, maxAge: Infinity }, /"maxAge".*Infinity/],
-    [{ origins: [DESK] }, /Unknown option "origins"/],
+    [{}, /"origins".*undefined/],
+    [{ origins: "*", credentials: true }, /"origins".*"credentials"/],
+    [{ origins: `${DESK}/` }, /"origins".*desk.test\/"/],
+    [{ origins: "https://*.desk.test" }, /"origins"/],
+    [{ origins: ["null"] }, /"origins".*"null"/],
+    [{ origins: DESK, headers: ["*"], credentials: true }, /"headers".*"requested"/],
+    [{ origins: DESK, exposeHeaders: ["a b"] }, /"exposeHeaders".*"a b"/],
+    [{ origins: DESK, methods: ["*"] }, /"methods".*"\*"/],
+    [{ origins: DESK, maxAge: Infinity }, /"maxAge".*Infinity/],
+    [{ origin: [DESK] }, /Unknown option "origin"/],
   ]);
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { mock } from "node:test";
-import { type App, SetupError, type TestRequestInit } from "@portico/server";
+import { type App, type AppRequestInit, SetupError } from "@portico/server";
 import { status } from "../support/app.ts";
 
 /** The headers of a response that must have this status. Its body is discarded. */
@@ -11,14 +11,14 @@ export async function headersOf(pending: Promise<Response>, expected = 200): Pro
 }
 
 /** The statuses of requests that are sent one after another. */
-export async function statuses(app: App, path: string, inits: TestRequestInit[]) {
+export async function statuses(app: App, path: string, inits: AppRequestInit[]) {
   const seen: number[] = [];
   for (const init of inits) seen.push(await status(app.request(path, init)));
   return seen;
 }
 
 /** A request from each of these addresses. */
-export function from(...addresses: (string | undefined)[]): TestRequestInit[] {
+export function from(...addresses: (string | undefined)[]): AppRequestInit[] {
   return addresses.map((clientAddress) => ({ clientAddress }));
 }
 

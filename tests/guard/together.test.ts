@@ -13,7 +13,7 @@ function guardedApp() {
   rateLimit(app, { path: "/limited", limit: 0 });
   rateLimit(app, { limit: 100 });
   ipRules(app, { path: "/denied", default: "deny" });
-  cors(app, { origin: DESK });
+  cors(app, { origins: DESK });
   securityHeaders(app, { hsts: true });
   trustProxy(app, { proxies: "loopback" });
   return app;
@@ -82,7 +82,12 @@ testWith(["chromium"], "a browser obeys CORS and the CSP between two origins", a
   );
 
   securityHeaders(api, { preset: "strict" });
-  cors(api, { path: "/open", origin: site.url, credentials: true, exposeHeaders: ["Retry-After"] });
+  cors(api, {
+    path: "/open",
+    origins: site.url,
+    credentials: true,
+    exposeHeaders: ["Retry-After"],
+  });
   rateLimit(api, { path: "/open", method: "PUT", limit: 1 });
   const calls: string[] = [];
   const auth: AuthMethod = { authenticate: (c) => c.req.header("authorization") };

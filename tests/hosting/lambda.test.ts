@@ -111,12 +111,15 @@ Deno.test("a stage is a base path, and a response that cannot fit is a 500 that 
     "/endless",
     () => new Response(new ReadableStream({ pull: (body) => body.enqueue(BYTES) })),
   );
-  const send = caller(app, version1, { maxResponse: "1KiB" });
+  const send = caller(app, version1, { maxResponseSize: "1KiB" });
   assert.equal((await send({ path: "/old" })).headers.get("location"), "/prod/new");
-  assert.match((await json(send({ path: "/endless" }), 500)).detail, /"maxResponse", which is 1/);
+  assert.match(
+    (await json(send({ path: "/endless" }), 500)).detail,
+    /"maxResponseSize", which is 1/,
+  );
 
   assert.throws(() => lambdaHandler(app, {} as never), /"adapter" must be a function/);
-  assert.throws(() => caller(app, version1, { maxResponse: "lots" }), /"maxResponse"/);
+  assert.throws(() => caller(app, version1, { maxResponseSize: "lots" }), /"maxResponseSize"/);
 });
 
 Deno.test("serveLambda answers a stand-in for the runtime API until the app stops", async () => {

@@ -76,7 +76,7 @@ testWith(
     app.get("/", (_, c) => c.text(c.clientCertificate?.subject.CN ?? "nobody"));
     await app.listen({
       port: 0,
-      tls: { ...authority.server(), clientCertificates: { authorities: authority.cert } },
+      tls: { ...authority.server(), clientCertificates: { ca: authority.cert } },
     });
     const { cert, key } = authority.client("proxy");
     const asProxy = ["--cacert", authority.cert, "--cert", cert, "--key", key, app.url];

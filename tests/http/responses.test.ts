@@ -93,7 +93,7 @@ Deno.test("the status comes from the call, the context or the declared responses
   });
   app.get(
     "/sent",
-    (_, c) => c.send("a: 1", { format: "yaml", ready: true, status: 206, headers: { a: "b" } }),
+    (_, c) => c.send({ a: 1 }, { format: "yaml", status: 206, headers: { a: "b" } }),
   );
   const expected = { none: 204, null: 200, created: 201, accepted: 202, set: 203 };
   for (const [path, code] of Object.entries(expected)) {
@@ -101,7 +101,7 @@ Deno.test("the status comes from the call, the context or the declared responses
   }
   const sent = await app.request("/sent");
   assert.equal(sent.headers.get("a"), "b");
-  assert.equal(await text(sent, 206), "a: 1");
+  assert.equal(await text(sent, 206), "a: 1\n");
 });
 
 Deno.test("headers can be set, appended, replaced and set in bulk", async () => {

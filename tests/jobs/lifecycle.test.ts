@@ -12,7 +12,7 @@ for (const event of ["stopping", "stop"] as const) {
     app.on(event, async () => {
       const work = task(app, { name: "late" }, () => "too late");
       const tick = timer(app, { name: "late", interval: 1 }, () => "too late");
-      await watchFiles(app, { path: "." }, () => {}).ready;
+      await watchFiles(app, { path: "." }, () => {}).ready();
       refusals = await Promise.all(
         [work.run(null, { key: "k" }), tick.run()].map((run) => run.catch(({ code }) => code)),
       );

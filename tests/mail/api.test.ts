@@ -89,7 +89,7 @@ Deno.test("inline images are embedded, but not without end", async () => {
 Deno.test("unknown hosts and other sites are refused, even where CORS lets all in", async () => {
   await using catcher = await startCatcher(
     { hosts: ["mail"], origins: ["https://tests.example"] },
-    { prepare: (app) => void cors(app, { origin: "*" }) },
+    { prepare: (app) => void cors(app, { origins: "*" }) },
   );
   await catcher.send();
   const ask = async (line: string, ...headers: string[]) =>

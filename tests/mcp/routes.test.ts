@@ -132,7 +132,7 @@ testWith(["openssl"], "the route sees the caller's certificate", async () => {
   using ca = new TestAuthority();
   await using app = await serveTls({
     ...ca.server(),
-    clientCertificates: { authorities: ca.cert },
+    clientCertificates: { ca: ca.cert },
   });
   const auth = clientCertificate(({ subject }) => ({ name: subject.CN }));
   app.get("/me", named("me", { auth }), ({ user }) => user);
@@ -194,7 +194,7 @@ Deno.test("other responses become content, within a limit and without stacks", a
   app.get("/motd", named("motd"), (_, c) => c.text("Hello"));
   app.get("/big", named("big"), () => "x".repeat(20_000));
   app.get("/crash", named("crash"), () => Promise.reject(new Error("Broken")));
-  mcp(app, { ...TOOLS, maxRouteResponse: "16KiB" });
+  mcp(app, { ...TOOLS, maxRouteResponseSize: "16KiB" });
   await using client = await connect(app, MODERN);
   assert.equal((await client.call("logo")).content[0].data, btoa("png"));
   assert.equal((await client.call("motd")).content[0].text, "Hello");

@@ -179,7 +179,7 @@ Deno.test("wrong set-up names the option", async () => {
     routes: { routes: ["getTask"] },
     hosts: { hosts: ["desk.example:443"] },
     origins: { origins: ["*"] },
-    "sessions.max": { sessions: { max: 0 } },
+    "sessions.maxSessions": { sessions: { maxSessions: 0 } },
   };
   for (const [name, options] of Object.entries(wrong)) {
     assert.throws(() => mcp(app, options), { message: new RegExp(`"${name}"`) });

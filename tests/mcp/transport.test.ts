@@ -50,7 +50,7 @@ Deno.test("ordinary variations are served, and bad messages get the protocol's c
 
 Deno.test("a session belongs to its user, who can only push out their own", async () => {
   await using app = testApp();
-  mcp(app, { auth, sessions: { max: 3 } });
+  mcp(app, { auth, sessions: { maxSessions: 3 } });
   const quiet = await openSession(app, as("quiet.1"));
   assert.equal(await status(post(app, PING, { ...quiet, ...as("busy") })), 404);
   const busy = [];

@@ -32,7 +32,7 @@ Deno.test("AUTH is offered only over TLS, and mail needs it", async () => {
 });
 
 Deno.test("PLAIN and LOGIN work with and without an initial response", async () => {
-  await using site = await serveSmtp({ auth: { verify, allowInsecure: true } });
+  await using site = await serveSmtp({ auth: { verify, allowPlaintext: true } });
   const [name, password] = [base64("ada"), base64("sésame")];
   const dialogues = [
     [["auth plain", "334 "], [base64("ada\0ada\0sésame"), "235"]],
@@ -47,7 +47,7 @@ Deno.test("PLAIN and LOGIN work with and without an initial response", async () 
 });
 
 Deno.test("bad logins get their replies, and too many end the connection", async () => {
-  await using site = await serveSmtp({ auth: { verify, allowInsecure: true, required: false } });
+  await using site = await serveSmtp({ auth: { verify, allowPlaintext: true, required: false } });
   {
     using peer = await site.connect();
     const script: [string, number][] = [
@@ -75,7 +75,7 @@ Deno.test("bad logins get their replies, and too many end the connection", async
 
 Deno.test("a throttled verifier counts failures by address, across connections", async () => {
   const guarded = throttled(verify, { perUser: 2 });
-  await using site = await serveSmtp({ auth: { verify: guarded, allowInsecure: true } });
+  await using site = await serveSmtp({ auth: { verify: guarded, allowPlaintext: true } });
   for (const [password, reply] of [["a", "535"], ["b", "535"], ["sésame", "454 4.7.0 Too many"]]) {
     using peer = await site.connect();
     await peer.expect(plain("ada", password), reply);
@@ -84,7 +84,7 @@ Deno.test("a throttled verifier counts failures by address, across connections",
 });
 
 Deno.test("a login in plain text does not outlast STARTTLS", async () => {
-  const auth = { verify, allowInsecure: true };
+  const auth = { verify, allowPlaintext: true };
   await using site = await serveSmtp({ tls: SELF_SIGNED, startTls: "optional", auth });
   using peer = await site.connect();
   await peer.expect(plain("ada", "sésame"), 235);
@@ -105,7 +105,7 @@ Deno.test("logins are throttled across connections by default, however they are 
     [{ verify: throttled(verify, { perUser: 20 }) }, 10, "535", "235"],
   ] as const;
   for (const [auth, guesses, refusal, afterwards] of setups) {
-    await using site = await serveSmtp({ auth: { ...auth, allowInsecure: true } });
+    await using site = await serveSmtp({ auth: { ...auth, allowPlaintext: true } });
     for (let guess = 0; guess < guesses; guess++) {
       using peer = await site.connect();
       await peer.expect(plain("ada", "wrong"), refusal);
@@ -117,7 +117,7 @@ Deno.test("logins are throttled across connections by default, however they are 
 
 Deno.test("a wrong throttle fails the start", async () => {
   await using app = testApp();
-  const auth = { verify, allowInsecure: true, throttle: { perUser: 0 } };
+  const auth = { verify, allowPlaintext: true, throttle: { perUser: 0 } };
   smtpServer(app, { port: 0, auth }, () => {});
   await assert.rejects(app.start(), /throttle\.perUser/);
 });

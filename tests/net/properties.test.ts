@@ -6,7 +6,7 @@ import { complaints, Peer, SELF_SIGNED, serveSmtp, serveTcp } from "./support.ts
 
 const RUNS = { seed: 5321, numRuns: 150 };
 const LIMITS = { lineLength: 60, size: 150, errors: Infinity };
-const auth = { verify: ({ password }) => password === "b", allowInsecure: true, required: false };
+const auth = { verify: ({ password }) => password === "b", allowPlaintext: true, required: false };
 const OPENING = "EHLO a\r\nMAIL FROM:<a@b>\r\nRCPT TO:<c@d>\r\nDATA\r\n";
 
 const textOf = (...pieces: string[]) =>

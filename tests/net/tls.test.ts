@@ -121,7 +121,7 @@ testWith(["openssl"], "client certificates are required, or only shown", async (
   using stranger = new TestAuthority("Stranger");
   const endpoints = [true, false].map((required) => ({
     port: 0,
-    tls: { ...authority.server(), clientCertificates: { authorities: authority.cert, required } },
+    tls: { ...authority.server(), clientCertificates: { ca: authority.cert, required } },
   }));
   await using site = await serveTcp({ endpoints }, (connection) => {
     const { certificate } = connection;

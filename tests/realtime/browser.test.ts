@@ -10,7 +10,7 @@ const SCRIPT = "<img src=x onerror=alert(1)>";
 
 testWith(["chromium"], "a browser follows broadcasts, and catches up after a drop", async () => {
   await using app = testApp({ compress: true });
-  const events = sseHub(app, { name: "events", retry: 10, maxBuffer: 1000 });
+  const events = sseHub(app, { name: "events", retry: 10, maxBufferSize: 1000 });
   const sockets = webSocketHub(app, { name: "sockets" });
   events.route(app, "/events");
   sockets.route(app, "/socket");
@@ -19,7 +19,7 @@ testWith(["chromium"], "a browser follows broadcasts, and catches up after a dro
       const seen = [];
       const source = new EventSource("/events");
       source.onmessage = ({ data }) => seen.push(data);
-      source.addEventListener("portico.open", ({ data }) => seen.push(JSON.parse(data).resumed));
+      source.addEventListener("portico.open", ({ data }) => seen.push(JSON.parse(data).isResumed));
       source.addEventListener("portico.close", () => seen.push(source.close() ?? "closed"));
       const socket = new WebSocket("${app.url}/socket");
       socket.onmessage = ({ data }) => seen.push(data);

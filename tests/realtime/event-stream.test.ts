@@ -141,7 +141,7 @@ Deno.test("a producer that outruns its client is aborted, unless it waits", asyn
         if (params.manner === "patient") await stream.drained();
       }
       reason = stream.signal.reason?.message;
-    }, { maxBuffer: "10KiB" }));
+    }, { maxBufferSize: "10KiB" }));
   assert.equal((await (await readEvents(app.request("/patient"))).rest()).length, 100);
   assert.equal(reason, undefined);
   assert.equal(await text(app.request("/hasty")), "");

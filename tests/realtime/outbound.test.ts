@@ -84,7 +84,7 @@ Deno.test("it comes back after a loss, with new headers and the messages that wa
   const ends: unknown[] = [];
   const feed = connectWebSocket(app, {
     url: peer.url,
-    maxBuffer: 10,
+    maxBufferSize: 10,
     headers: () => Promise.resolve({ "x-attempt": String(++attempts) }),
     onDisconnect: (_, details) => ends.push(details),
   });
@@ -174,7 +174,7 @@ Deno.test("a refusal, a silent server and a message that is too large are logged
     `ws://127.0.0.1:${silent.addr.port}`,
   ]
     .map((url) =>
-      connectWebSocket(app, { url: `${url}?key=sesame`, maxMessage: 5, reconnect: false })
+      connectWebSocket(app, { url: `${url}?key=sesame`, maxMessageSize: 5, reconnect: false })
     );
   await settle(clock, () => refused.status === "closed" && flooded.status === "open");
   wordy.sockets[0].send("123456");
@@ -195,7 +195,7 @@ Deno.test("a slow handler makes the server wait, and loses nothing", async () =>
   const feed = connectWebSocket(app, {
     url: peer.url,
     message: "raw",
-    maxBuffer: "64KiB",
+    maxBufferSize: "64KiB",
     onMessage: (bytes) => gate.promise.then(() => firsts.push(bytes[0] as number)),
   });
   await until(() => feed.status === "open");

@@ -27,7 +27,7 @@ Deno.test("sends and closes reach the clients that a target chooses", async () =
   const stranger = await app.join();
   assert.match(stranger.opened.id, /^[\da-f-]{36}$/);
   const { token: _, ...opened } = ann.opened;
-  assert.deepEqual(opened, { hub: "news", id: "ann", groups: ["red", "blue"], resumed: false });
+  assert.deepEqual(opened, { hub: "news", id: "ann", groups: ["red", "blue"], isResumed: false });
   assert.deepEqual(hub.groups(), ["blue", "red"]);
   assert.deepEqual(hub.clients({ group: "red" }).map(({ id }) => id), ["ann", "bob"]);
 
@@ -164,9 +164,9 @@ Deno.test("a client that reconnects gets what it missed, and only its own", asyn
   const fromStart = await app.resume(first.openedAt, "id=ann&groups=red");
   const fromSecond = await app.resume("2", "id=ann&groups=red");
   const lost = await app.resume("unknown", "id=ann&groups=red");
-  const states = hub.clients().map(({ lastEventId, resumed }) => [lastEventId, resumed]);
+  const states = hub.clients().map(({ lastEventId, isResumed }) => [lastEventId, isResumed]);
   assert.deepEqual(states, [[first.openedAt, true], ["2", true], ["unknown", false]]);
-  assert.deepEqual([fromSecond.opened.resumed, fromSecond.openedAt], [true, undefined]);
+  assert.deepEqual([fromSecond.opened.isResumed, fromSecond.openedAt], [true, undefined]);
   hub.send({ data: "live" });
   await app.stop();
   assert.deepEqual(await fromStart.rest(), ["1", "2", "3", "live"]);
@@ -179,7 +179,7 @@ Deno.test("replay is limited by count, size and age, and can be turned off", asy
   await using app = hubApp({ replay: { maxEvents: 2, maxSize: 100, maxAge: "1m" } });
   const resumes = async (id: string) => {
     await using client = await app.resume(id);
-    return client.opened.resumed;
+    return client.opened.isResumed;
   };
   for (const id of "abcd") app.hub.send({ id });
   assert.deepEqual([await resumes("a"), await resumes("b")], [false, true]);
@@ -197,7 +197,7 @@ Deno.test("replay is limited by count, size and age, and can be turned off", asy
 
 Deno.test("a ping moves a quiet client on, so that others' events do not strand it", async () => {
   using clock = fakeClock();
-  await using app = hubApp({ ping: "1m", replay: { maxEvents: 1 } });
+  await using app = hubApp({ pingInterval: "1m", replay: { maxEvents: 1 } });
   await using quiet = await app.join("groups=quiet");
   for (const id of "abc") app.hub.send({ id }, { group: "busy" });
   await clock.advance("1m");
@@ -205,12 +205,12 @@ Deno.test("a ping moves a quiet client on, so that others' events do not strand 
   assert.deepEqual([event, data], ["portico.ping", "{}"]);
   app.hub.send({ data: "missed" }, { group: "quiet" });
   await using again = await app.resume(id, "groups=quiet");
-  assert.deepEqual([again.opened.resumed, (await again.next()).data], [true, "missed"]);
+  assert.deepEqual([again.opened.isResumed, (await again.next()).data], [true, "missed"]);
 });
 
 Deno.test("the id of an event reaches only those that it was meant for", async () => {
   using clock = fakeClock();
-  await using app = hubApp({ ping: "1m", replay: { maxAge: "90s" } });
+  await using app = hubApp({ pingInterval: "1m", replay: { maxAge: "90s" } });
   await using ann = await app.join("id=ann");
   app.hub.send({ id: "invoice-7" }, { client: "ann" });
   await using bob = await app.join("id=bob");
@@ -258,7 +258,7 @@ Deno.test("a token identifies its client, to its own hub only", async () => {
 Deno.test("a client that stops reading is dropped, and the others get every event", async () => {
   const causes: string[] = [];
   await using app = hubApp({
-    maxBuffer: "256KiB",
+    maxBufferSize: "256KiB",
     onDisconnect: ({ id }, { cause }) => causes.push(`${id} ${cause}`),
   });
   await app.listen({ port: 0 });
@@ -315,9 +315,9 @@ Deno.test("wrong set-up fails at once, and names the option", async () => {
     [hubWith({ name: "sockets" }), /The hub "sockets": Its name is already in use/],
     [hubWith({ name: undefined }), /"name"/],
     [hubWith({ pings: 1 }), /Unknown option "pings"/],
-    [hubWith({ ping: 0 }), /The hub "new": Option "ping" must be longer than zero/],
+    [hubWith({ pingInterval: 0 }), /The hub "new": Option "pingInterval" must be longer than zero/],
     [hubWith({ retry: Infinity }), /"retry"/],
-    [hubWith({ maxBuffer: "lots" }), /"maxBuffer".*"lots"/],
+    [hubWith({ maxBufferSize: "lots" }), /"maxBufferSize".*"lots"/],
     [hubWith({ maxClients: 0 }), /"maxClients"/],
     [hubWith({ replay: true }), /options of replay must be an object/],
     [hubWith({ replay: { maxSize: "5MiB" } }), /"replay.maxSize"/],

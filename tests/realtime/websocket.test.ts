@@ -37,7 +37,7 @@ async function echoApp(route: WebSocketRouteOptions, options: Partial<WebSocketH
 Deno.test("a socket works behind CORS, auth, guards and the log, with their headers", async () => {
   const origin = "https://desk.example";
   await using app = await echoApp({ auth: named, origins: [origin] });
-  cors(app, { origin, credentials: true });
+  cors(app, { origins: origin, credentials: true });
   securityHeaders(app);
   rateLimit(app, { limit: 100 });
   app.logRequests();
@@ -166,7 +166,7 @@ Deno.test("raw text and bytes of 3 MB make the round trip", async () => {
 
 Deno.test("a message that is not what the route takes closes the socket, saying why", async () => {
   const message = t.Object({ text: t.String(), loud: t.Boolean({ default: false }) });
-  await using app = await echoApp({ message, limits: { depth: 3 } }, { maxMessage: 100 });
+  await using app = await echoApp({ message, limits: { depth: 3 } }, { maxMessageSize: 100 });
   const cases: [string | Uint8Array, number, RegExp][] = [
     ['{"text":5}', 1008, /^The message is not valid: text must be/],
     ["hello", 1007, /JSON is not valid/],
@@ -221,7 +221,7 @@ Deno.test("messages are handled in order, those from just before a client left t
 });
 
 Deno.test("a client that sends faster than it is handled is turned out", async () => {
-  await using app = await echoApp({}, { maxBuffer: "1KiB" });
+  await using app = await echoApp({}, { maxBufferSize: "1KiB" });
   const gate = Promise.withResolvers<void>();
   let handled = 0;
   app.hub.route(app, "/slow", { message: "raw" }, () => ({
@@ -256,7 +256,7 @@ Deno.test("nothing is relayed unless a handler does it", async () => {
 });
 
 Deno.test("a client that stops reading is dropped, and the others get every message", async () => {
-  await using app = await echoApp({}, { maxBuffer: "256KiB" });
+  await using app = await echoApp({}, { maxBufferSize: "256KiB" });
   using _stalled = await handshake(app.url);
   await using reader = await openSocket(app.url);
   await untilClients(app.hub, 2);
@@ -276,7 +276,7 @@ Deno.test("a client that stops reading is dropped, and the others get every mess
 
 // Deno times its pings itself, out of a fake clock's reach.
 Deno.test("a client that answers no ping is dropped", async () => {
-  await using app = await echoApp({}, { ping: 20 });
+  await using app = await echoApp({}, { pingInterval: 20 });
   using _silent = await handshake(app.url);
   await until(() => app.ends.length === 1);
   assert.deepEqual(app.ends, [{

@@ -57,7 +57,7 @@ test("a node that lost its subscription for a time resumes no SSE client", async
     return client;
   }
   const headers = { "last-event-id": (await open()).openedAt };
-  assert.equal((await open(headers)).opened.resumed, true);
+  assert.equal((await open(headers)).opened.isResumed, true);
   await redis.command("client", "kill", "type", "pubsub");
-  await until(async () => !(await open(headers)).opened.resumed);
+  await until(async () => !(await open(headers)).opened.isResumed);
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { X509Certificate } from "node:crypto";
-import type { ClientCertificateOptions } from "@portico/server";
+import type { TlsClientCertificateOptions } from "@portico/server";
 import { json } from "../support/app.ts";
 import { curl, testWith } from "../support/programs.ts";
 import { type Pair, TestAuthority } from "./certificates.ts";
@@ -9,8 +9,8 @@ import { askWithOpenssl, assertServes, clientOf, presenting, read, serveTls } fr
 const TOOLS: ["curl", "openssl"] = ["curl", "openssl"];
 
 /** Serves the client's certificate at `/who`. */
-async function serveAsking(ca: TestAuthority, options: Partial<ClientCertificateOptions> = {}) {
-  const clientCertificates = { authorities: ca.cert, ...options };
+async function serveAsking(ca: TestAuthority, options: Partial<TlsClientCertificateOptions> = {}) {
+  const clientCertificates = { ca: ca.cert, ...options };
   const app = await serveTls({ ...ca.server(), clientCertificates });
   app.get("/who", (_, c) => ({ ...c.clientCertificate, address: c.clientAddress }));
   const who = async (pair?: Pair) => {
@@ -69,7 +69,7 @@ testWith(TOOLS, "a certificate that is itself listed is trusted until it expires
   using ca = new TestAuthority();
   const [current, old] = [ca.client("current"), ca.client("old", { days: [-9, -2] })];
   await using app = await serveAsking(ca, {
-    authorities: [current.cert, old.cert],
+    ca: [current.cert, old.cert],
     required: false,
   });
   assert.equal((await app.who(current)).error, undefined);
@@ -89,7 +89,7 @@ testWith(TOOLS, "a certificate of version 1 is never trusted, even if it is list
     ca.openssl("req", "-x509v1", "-in", request, "-CA", ca.cert, "-CAkey", ca.key, "-out", cert);
   }
   for (const authorities of [ca.cert, cert]) {
-    await using app = await serveAsking(ca, { authorities, required: false });
+    await using app = await serveAsking(ca, { ca: authorities, required: false });
     assert.match((await app.who({ cert, key })).error, /trusted authority/);
   }
 });
@@ -121,7 +121,7 @@ testWith(TOOLS, "a reload replaces the authorities, for open connections too", a
   using ca = new TestAuthority();
   using next = new TestAuthority("Next");
   const authorities = ca.folder.write("authorities.pem", read(ca.cert));
-  await using app = await serveAsking(ca, { authorities, required: false });
+  await using app = await serveAsking(ca, { ca: authorities, required: false });
   using client = clientOf(ca, ca.client());
   const error = async () => (await json(client.fetch(`${app.url}/who`))).error;
   assert.equal(await error(), undefined);

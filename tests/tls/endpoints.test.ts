@@ -102,7 +102,7 @@ testWith(TOOLS, "virtual hosts share a port if they share its certificate", asyn
 
 Deno.test("virtual hosts with different TLS options are refused", async () => {
   const tls = { selfSigned: true };
-  const guarded = { ...tls, clientCertificates: { authorities: "ca.pem" } };
+  const guarded = { ...tls, clientCertificates: { ca: "ca.pem" } };
   for (const other of [undefined, { cert: "b.pem" }, guarded]) {
     await using app = testApp();
     const endpoints = [{ host: "a.test", port: 0, tls }, { host: "b.test", port: 0, tls: other }];

@@ -15,7 +15,7 @@ async function setUp(options?: AppOptions) {
   const app = stack.use(testApp(options));
   const own = ca.client();
   const client = stack.use(clientOf(ca, own));
-  const clientCertificates = { authorities: ca.cert };
+  const clientCertificates = { ca: ca.cert };
   await app.listen({ port: 0, tls: { ...ca.server(), clientCertificates } });
   return Object.assign(stack, {
     app,

@@ -143,7 +143,7 @@ testWith(TOOLS, "what no client could connect to fails the start, in one line", 
     [{ cert: pair.key, key: pair.cert }, /holds no PEM certificate/],
     [{ ...pair, cert: read(pair.cert) + read(ca.cert).slice(0, 200) }, /incomplete/],
     [{ ...pair, key: read(pair.key).replace(/\n.{8}/, "\n") }, /the key is damaged/],
-    [{ ...pair, clientCertificates: { authorities: pair.key } }, /authorities .*no PEM cert/],
+    [{ ...pair, clientCertificates: { ca: pair.key } }, /clientCertificates.ca .*no PEM cert/],
   ];
   for (const [tls, message] of cases) await assertRefused(tls, message);
 });
@@ -160,8 +160,8 @@ Deno.test("bad options are refused, and secrets among them are not shown", async
     [{ selfSigned: "yes" }, /"tls\.selfSigned".*"yes"/],
     [{ selfSigned: true, minVersion: "1.1" }, /"tls\.minVersion".*"1\.1"/],
     [{ cert: "a", reloadInterval: 0 }, /"tls\.reloadInterval"/],
-    [{ cert: "a", clientCertificates: { authorities: [] } }, /at least one certificate/],
-    [{ cert: "a", clientCertificates: { authorities: "a", required: "no" } }, /required.*"no"/],
+    [{ cert: "a", clientCertificates: { ca: [] } }, /at least one certificate/],
+    [{ cert: "a", clientCertificates: { ca: "a", required: "no" } }, /required.*"no"/],
   ];
   for (const [tls, message] of cases) await assertRefused(tls as TlsOptions, message);
 });

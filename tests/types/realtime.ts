@@ -11,7 +11,7 @@ events.route(team, "/plain");
 events.route(team, "/events", ({ params, user }) => ({ id: user.name, groups: params.team }));
 events.route(app, "/:room", { auth: staff, access: (user) => user.name !== "" }, ({ user }) => ({
   id: user.name,
-  onConnect: (client) => client.resumed satisfies boolean,
+  onConnect: (client) => client.isResumed satisfies boolean,
 }));
 // @ts-expect-error: the app itself has no user.
 events.route(app, "/a", ({ user }) => ({ id: user.name }));

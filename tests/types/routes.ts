@@ -3,7 +3,7 @@ import {
   type AuthMethod,
   type Context,
   createApp,
-  type Inherited,
+  type InheritedTypes,
   type Middleware,
   type RouteHandler,
   type Router,
@@ -141,6 +141,6 @@ app.get("/e", { auth: Date.now() > 0 ? staff : false }, ({ user }) => user.name)
 const options = { body: Host };
 const apart: RouteHandler<"/f/:id", typeof options> = ({ params, body }) => params.id + body.name;
 app.post("/f/:id", options, apart);
-const plugIn = <Outer extends Inherited>(router: Router<Outer>) => router.get("/g", () => 1);
+const plugIn = <Outer extends InheritedTypes>(router: Router<Outer>) => router.get("/g", () => 1);
 plugIn(app);
 plugIn(group);

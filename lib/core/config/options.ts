@@ -38,7 +38,7 @@ export interface Folders {
 }
 
 /** Which actions an app allows, from code and from the console. By default, all. */
-export interface ActionOptions {
+export interface LifecycleActionOptions {
   /** Whether it may be restarted. */
   restart?: boolean;
   /** Whether it may be suspended. */
@@ -86,7 +86,7 @@ export interface ServerOptions extends FormatOptions {
   /** How long each step of suspending, resuming or disabling may take. Default `"30s"`. */
   suspendTimeout?: Duration;
   /** Forbids restarting, suspending or disabling the app. */
-  actions?: ActionOptions;
+  actions?: LifecycleActionOptions;
   /** Whether `app.listen()` prints the app's URLs, or how. Default true. */
   banner?: boolean | BannerOptions;
 }

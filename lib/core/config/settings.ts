@@ -23,7 +23,7 @@ import { type Endpoint, resolveEndpoints } from "../serving/endpoint.ts";
 import type { StaticOptions } from "../site/options.ts";
 import { resolveStatic } from "../site/settings.ts";
 import { type BannerSettings, resolveBanner } from "./banner.ts";
-import type { ActionOptions, ServerOptions } from "./options.ts";
+import type { LifecycleActionOptions, ServerOptions } from "./options.ts";
 
 /** The keys of {@linkcode ServerOptions}. */
 export const SERVER_KEYS: readonly string[] = [
@@ -69,7 +69,7 @@ export interface Settings {
   readonly signer: Signer | undefined;
   readonly shutdownTimeout: number;
   readonly suspendTimeout: number;
-  readonly actions: Readonly<Required<ActionOptions>>;
+  readonly actions: Readonly<Required<LifecycleActionOptions>>;
   readonly banner: BannerSettings;
 }
 
@@ -111,14 +111,14 @@ export function resolveSettings(options: ServerOptions, environment: string): Se
 }
 
 /** Throws if the option `actions` forbids an action. */
-export function checkAllowed({ actions }: Settings, action: keyof ActionOptions): void {
+export function checkAllowed({ actions }: Settings, action: keyof LifecycleActionOptions): void {
   if (actions[action]) return;
   throw new SetupError("invalid_state", `The option "actions.${action}" forbids this`);
 }
 
-function resolveActions(options: ActionOptions): Required<ActionOptions> {
+function resolveActions(options: LifecycleActionOptions): Required<LifecycleActionOptions> {
   checkKeys("actions", options, ["restart", "suspend", "disable"]);
-  const allows = (name: keyof ActionOptions) =>
+  const allows = (name: keyof LifecycleActionOptions) =>
     checkBoolean(`actions.${name}`, options[name] ?? true);
   return { restart: allows("restart"), suspend: allows("suspend"), disable: allows("disable") };
 }

@@ -1,5 +1,5 @@
 import type { RequestRecord } from "../../log/mod.ts";
-import type { Context, Endware, Outcome } from "../request/types.ts";
+import type { Context, Endware, RequestOutcome } from "../request/types.ts";
 
 /** Makes the endware that feeds a request log. */
 export function toEndware(write: (record: RequestRecord) => void): Endware {
@@ -21,7 +21,7 @@ class FinishedRequest implements RequestRecord {
   readonly requestHeaders: Headers;
   readonly #c: Context;
 
-  constructor(c: Context, outcome: Outcome) {
+  constructor(c: Context, outcome: RequestOutcome) {
     const request = c.req.raw;
     this.#c = c;
     this.time = c.receivedAt;

@@ -12,7 +12,7 @@ import {
 } from "../../http/mod.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 import type { RequestContext } from "./context.ts";
-import type { SendOptions } from "./types.ts";
+import type { Context, SendOptions } from "./types.ts";
 
 const BODILESS = [204, 205, 304];
 
@@ -47,6 +47,7 @@ export function send(
   c: RequestContext,
   value: unknown,
   options?: SendOptions,
+  write: typeof serialize = serialize,
 ): Awaitable<Response> {
   const offers = options?.format === undefined
     ? c.route?.scope.produces ?? ["json"]
@@ -56,7 +57,7 @@ export function send(
   if (BODILESS.includes(status)) return new Response(null, { status, headers: options?.headers });
 
   const schema = format === "xml" ? c.route?.responseSchema(status) : undefined;
-  return andThen(options?.ready ? String(value) : serialize(value, format, schema), (text) => {
+  return andThen(write(value, format, schema), (text) => {
     const type = c.chosenType ?? contentTypeOf(format);
     const isProtected = c.route?.scope.auth !== undefined;
     const cache = options?.cache === undefined
@@ -70,4 +71,9 @@ export function send(
     c.written = { response, text };
     return response;
   });
+}
+
+/** As `c.send`, for text that is in its format already. */
+export function sendText(c: Context, text: string, options: SendOptions): Awaitable<Response> {
+  return send(c as RequestContext, text, options, () => text);
 }

@@ -60,8 +60,6 @@ export interface SendOptions {
   headers?: HeadersInit;
   /** Lets clients keep the response. */
   cache?: boolean | CacheControlOptions;
-  /** The value is a string that is already in the format, and is sent as it is. */
-  ready?: boolean;
 }
 
 /** Where `c.redirectTo` leads. What is not given stays as in the request. */
@@ -154,7 +152,7 @@ export type Middleware<Of extends Env = UndeclaredEnv> = (
 ) => Awaitable<Response | void>;
 
 /** How a request ended. */
-export interface Outcome {
+export interface RequestOutcome {
   /** The status of the response. */
   readonly status: number;
   /** The bytes of body that were handed to the connection. */
@@ -164,7 +162,7 @@ export interface Outcome {
 }
 
 /** Runs once a response has been sent. It cannot change the response, and does not delay it. */
-export type Endware = (c: Context, outcome: Outcome) => unknown;
+export type Endware = (c: Context, outcome: RequestOutcome) => unknown;
 
 /** May answer an error in its own way. Returning nothing leaves it to the next, or to Portico. */
 export type ErrorHandler = (

@@ -13,7 +13,7 @@ import type { AccessRule, AuthMethod } from "./options.ts";
  * What a router's groups tell its handlers' types.
  * @internal
  */
-export interface Inherited {
+export interface InheritedTypes {
   /** The joined prefixes, whose parameters reach the handler too. */
   prefix: string;
   /** The type of `input.user`. */
@@ -26,7 +26,7 @@ export interface Inherited {
  * What an app gives routes that are in no group.
  * @internal
  */
-export interface NothingInherited extends Inherited {
+export interface NothingInherited extends InheritedTypes {
   /** No prefix. */
   prefix: "";
   /** No user. */
@@ -39,7 +39,7 @@ export interface NothingInherited extends Inherited {
  * What a router inherits once a path and options are added to it.
  * @internal
  */
-export interface Extended<Outer extends Inherited, Path extends string, Options> {
+export interface Extended<Outer extends InheritedTypes, Path extends string, Options> {
   /** The outer prefix and the path. */
   prefix: `${Outer["prefix"]}${Path}`;
   /** The user of the innermost `auth`. */
@@ -55,7 +55,7 @@ export interface Extended<Outer extends Inherited, Path extends string, Options>
  * The user that an `auth` option gives, or the inherited one where it may be left out.
  * @internal
  */
-export type UserOf<Auth, Outer extends Inherited> = Auth extends AuthMethod<infer User> ?
+export type UserOf<Auth, Outer extends InheritedTypes> = Auth extends AuthMethod<infer User> ?
     | Exclude<User, Response | null | undefined>
     | (Auth extends { allowsAnonymous: true } ? undefined : never)
   : Auth extends false ? undefined
@@ -71,7 +71,7 @@ export type Open<Known> = Omit<Known, "access"> & { access?: unknown };
  * Types the access rules by the user, and refuses options that do not exist.
  * @internal
  */
-export type Checked<Options, Known, Auth, Outer extends Inherited> =
+export type Checked<Options, Known, Auth, Outer extends InheritedTypes> =
   & Options
   & { [Key in Exclude<keyof NoInfer<Options>, keyof Known>]: never }
   & {
@@ -134,7 +134,7 @@ export type RouteHandler<Path extends string, Options = unknown> = Handler<
  * The handler of a route with these options, in a router that has inherited `At`.
  * @internal
  */
-export type Handler<At extends Inherited, Options> = (
+export type Handler<At extends InheritedTypes, Options> = (
   input: Input<{
     params: Params<At["prefix"], Options>;
     query: Declared<Options, "query", Partial<Fields>>;

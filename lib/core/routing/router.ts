@@ -12,7 +12,14 @@ import type { RequestContext } from "../request/context.ts";
 import type { StaticOptions } from "../site/options.ts";
 import { STATIC_KEYS } from "../site/settings.ts";
 import { type AnyHandler, DeclaredRoute } from "./declared-route.ts";
-import type { Checked, Extended, Handler, Inherited, NothingInherited, Open } from "./inference.ts";
+import type {
+  Checked,
+  Extended,
+  Handler,
+  InheritedTypes,
+  NothingInherited,
+  Open,
+} from "./inference.ts";
 import { loadRouteFiles } from "./load.ts";
 import type { GroupOptions, Route, RouteOptions } from "./options.ts";
 import { joinPaths } from "./path.ts";
@@ -21,7 +28,7 @@ import { extendScope, GROUP_KEYS, type Scope } from "./scope.ts";
 import { ANY_METHOD } from "./table.ts";
 
 /** Declares a route. `Leading` is what comes before the path: nothing, or the methods. */
-export interface RouteDeclarer<Outer extends Inherited, Leading extends unknown[] = []> {
+export interface RouteDeclarer<Outer extends InheritedTypes, Leading extends unknown[] = []> {
   /** Declares a route with no options. */
   <Path extends string>(
     ...args: [...Leading, path: Path, handler: Handler<Extended<Outer, Path, unknown>, unknown>]
@@ -46,7 +53,7 @@ export interface LoadRoutesOptions extends GroupOptions {
 }
 
 /** Where routes are declared: the app itself, or a group. */
-export interface Router<Outer extends Inherited = NothingInherited> {
+export interface Router<Outer extends InheritedTypes = NothingInherited> {
   /** Declares a GET route, which answers HEAD too. */
   readonly get: RouteDeclarer<Outer>;
   /** Declares a POST route. */
@@ -106,14 +113,14 @@ export interface RouterSetting {
 const SETTING = Symbol("setting");
 
 /** For features that declare routes in a router, which may be the app or a group. */
-export function settingOf<Outer extends Inherited>(router: Router<Outer>): RouterSetting {
+export function settingOf<Outer extends InheritedTypes>(router: Router<Outer>): RouterSetting {
   const read = (router as { [SETTING]?: () => RouterSetting } | undefined)?.[SETTING];
   if (!read) throw invalidOption("router", "an app or one of its groups", router);
   return read();
 }
 
 /** The app that a router belongs to. */
-export function appOf<Outer extends Inherited>(router: Router<Outer>): App {
+export function appOf<Outer extends InheritedTypes>(router: Router<Outer>): App {
   return settingOf(router).app;
 }
 

@@ -8,7 +8,7 @@ import {
   toList,
 } from "../../base/mod.ts";
 import { HttpError, sweepSpool } from "../../http/mod.ts";
-import type { ListenOptions, TestRequestInit } from "../app.ts";
+import type { AppRequestInit, ListenOptions } from "../app.ts";
 import { checkAllowed, type Settings } from "../config/settings.ts";
 import type { Setup } from "../config/setup.ts";
 import { Lifecycle } from "../lifecycle.ts";
@@ -204,7 +204,7 @@ export class Server {
   }
 
   /** Makes a request from its parts and answers it. */
-  async request(input: string | URL | Request, options: TestRequestInit = {}): Promise<Response> {
+  async request(input: string | URL | Request, options: AppRequestInit = {}): Promise<Response> {
     const { endpoint: name, clientAddress, caller, route, ...init } = options;
     const named = this.#endpoints.find((one) => name !== undefined && one.name === name);
     if (name !== undefined && !named) throw invalidOption("endpoint", "an endpoint's name", name);

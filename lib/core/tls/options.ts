@@ -14,9 +14,9 @@ import {
 export type CertificateSource = string | URL | Uint8Array;
 
 /** Which clients' certificates an endpoint trusts. */
-export interface ClientCertificateOptions {
+export interface TlsClientCertificateOptions {
   /** The certificates of the authorities to trust. The system's own are never used. */
-  authorities: CertificateSource | readonly CertificateSource[];
+  ca: CertificateSource | readonly CertificateSource[];
   /** With false, clients without a trusted certificate can connect too. Default true. */
   required?: boolean;
 }
@@ -38,7 +38,7 @@ export interface TlsOptions {
   /** How often to look for renewed files, or false for never. Default `"10s"`. */
   reloadInterval?: Duration | false;
   /** Asks clients for a certificate, which handlers get as `c.clientCertificate`. */
-  clientCertificates?: ClientCertificateOptions;
+  clientCertificates?: TlsClientCertificateOptions;
 }
 
 /** {@linkcode TlsOptions}, checked and with their defaults. */
@@ -109,16 +109,16 @@ function resolveInterval(interval: Duration | false): number {
 }
 
 function resolveClients(
-  options: ClientCertificateOptions | undefined,
+  options: TlsClientCertificateOptions | undefined,
 ): Pick<TlsSettings, "authorities" | "requiresClientCertificate"> {
   if (options === undefined) return { authorities: [], requiresClientCertificate: false };
   const name = "tls.clientCertificates";
-  checkKeys(name, options, ["authorities", "required"]);
-  const authorities = toList(options.authorities);
+  checkKeys(name, options, ["ca", "required"]);
+  const authorities = toList(options.ca);
   if (authorities.length === 0) {
-    throw invalidOption(`${name}.authorities`, "at least one certificate", options.authorities);
+    throw invalidOption(`${name}.ca`, "at least one certificate", options.ca);
   }
-  for (const source of authorities) checkSource(`${name}.authorities`, source);
+  for (const source of authorities) checkSource(`${name}.ca`, source);
   return {
     authorities,
     requiresClientCertificate: checkBoolean(`${name}.required`, options.required ?? true),

@@ -27,7 +27,7 @@ export async function readContents(settings: TlsSettings, root: string): Promise
   };
   const authorities: Content[] = [];
   for (const source of settings.authorities) {
-    authorities.push(await readSource("tls.clientCertificates.authorities", source, root));
+    authorities.push(await readSource("tls.clientCertificates.ca", source, root));
   }
   return { cert: await read("cert"), key: await read("key"), pfx: await read("pfx"), authorities };
 }

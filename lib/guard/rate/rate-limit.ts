@@ -8,7 +8,7 @@ import {
 import type { App, Middleware, Route, Stage } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import { finishedHeaders } from "../response.ts";
-import { type ConnectionOptions, Visitor } from "../rules/conditions.ts";
+import { type ConnectionCheckOptions, Visitor } from "../rules/conditions.ts";
 import { RuleList, type RuleSet } from "../rules/rule-list.ts";
 import type { RateCounters } from "./counters.ts";
 import { defaultCounters } from "./redis-counters.ts";
@@ -45,7 +45,7 @@ export type RateVerdict =
 /** The handle of {@linkcode rateLimit}. */
 export interface RateLimit extends RuleSet<RateRule>, Removable {
   /** Counts a visit from an address, outside HTTP. Rules that need a request are skipped. */
-  hit(address: string, options?: ConnectionOptions): Promise<RateVerdict>;
+  hit(address: string, options?: ConnectionCheckOptions): Promise<RateVerdict>;
 }
 
 /**

@@ -18,7 +18,7 @@ export interface RuleConditions {
 }
 
 /** Options of a check outside HTTP. */
-export interface ConnectionOptions {
+export interface ConnectionCheckOptions {
   /** The name of the server that the client came to, for rules with an `endpoint`. */
   endpoint?: string;
 }
@@ -48,7 +48,7 @@ export class Visitor {
   }
 
   /** The client of a connection that is not HTTP. */
-  static ofConnection(address: string, options: ConnectionOptions = {}): Visitor {
+  static ofConnection(address: string, options: ConnectionCheckOptions = {}): Visitor {
     checkKeys("check", options, ["endpoint"]);
     return new Visitor(address, options.endpoint);
   }

@@ -3,7 +3,7 @@ import type {
   Checked,
   Extended,
   Handler,
-  Inherited,
+  InheritedTypes,
   Open,
   Router,
   UserOf,
@@ -21,13 +21,13 @@ type OpenOptions =
   & { [Key in keyof AsyncUserOptions]?: unknown };
 
 /** What an ordinary route's handler would be given. */
-type InputOf<At extends Inherited, Options> = Parameters<Handler<At, Options>>[0];
+type InputOf<At extends InheritedTypes, Options> = Parameters<Handler<At, Options>>[0];
 
 /**
  * What is kept of a request to a route with these options.
  * @internal
  */
-type RequestOf<At extends Inherited, Options, Kept> =
+type RequestOf<At extends InheritedTypes, Options, Kept> =
   & Pick<InputOf<At, Options>, "params" | "query" | "body">
   & {
     headers: Options extends { headers: infer Of } ? Infer<Of> : Record<never, never>;
@@ -54,7 +54,7 @@ type ResultOf<Options, Returned> = Options extends { result: infer Of } ? Infer<
  * ```
  */
 export function asyncRoute<
-  Outer extends Inherited,
+  Outer extends InheritedTypes,
   Path extends string,
   const Options extends OpenOptions,
   Auth = undefined,

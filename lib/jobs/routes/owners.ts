@@ -14,7 +14,7 @@ import {
   type Route,
 } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
-import type { AsyncUserOptions, Audience } from "./types.ts";
+import type { AsyncUserOptions, RunAudience } from "./types.ts";
 
 const ID_KEYS = ["sub", "id", "username"];
 
@@ -87,7 +87,7 @@ export class Owners {
   }
 }
 
-function checkAudience(option: string, audience: Audience, hasAuth: boolean): void {
+function checkAudience(option: string, audience: RunAudience, hasAuth: boolean): void {
   if (audience === "everyone") return;
   const rules = toList(audience);
   // With no rules to fail, everyone would pass.
@@ -98,7 +98,7 @@ function checkAudience(option: string, audience: Audience, hasAuth: boolean): vo
   if (!hasAuth) throw new SetupError("invalid_option", `Option "${option}" needs "auth"`);
 }
 
-async function isIn(audience: Audience | undefined, c: Context): Promise<boolean> {
+async function isIn(audience: RunAudience | undefined, c: Context): Promise<boolean> {
   if (audience === "everyone") return true;
   const { user } = c.input;
   if (audience === undefined || user === undefined) return false;

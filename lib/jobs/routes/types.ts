@@ -34,12 +34,12 @@ export type AsyncHandler<Request = AsyncRequest, Result = unknown> = (
 ) => Awaitable<Result>;
 
 /** Users who pass every rule, or `"everyone"` who can reach the route. */
-export type Audience<User = never> = AccessRule<User> | readonly AccessRule<User>[] | "everyone";
+export type RunAudience<User = never> = AccessRule<User> | readonly AccessRule<User>[] | "everyone";
 
 /** The options of an async route that look at the user. */
 export interface AsyncUserOptions<User = never, Kept = unknown> {
   /** Who besides its creator may see a run, and who may also cancel it. By default nobody. */
-  share?: { see?: Audience<User>; cancel?: Audience<User> };
+  share?: { see?: RunAudience<User>; cancel?: RunAudience<User> };
   /** Names the caller. By default: the auth method, `iss`, and `sub`, `id` or `username`. */
   owner?(user: User, c: Context): string | undefined;
   /** Picks what is stored of the user for the handler. By default all of its data. */

@@ -4,7 +4,7 @@ import type { Engine } from "./engine.ts";
 import { TaskError } from "./errors.ts";
 import { listRuns } from "./listing.ts";
 import { ended, hasEnded, hasRetryLeft, requeued, toRun } from "./record.ts";
-import type { TaskRun, TaskRuns, WaitOptions } from "./types.ts";
+import type { RunWaitOptions, TaskRun, TaskRuns } from "./types.ts";
 
 /** Makes the methods that read and steer a task's runs. */
 export function createRuns(engine: Engine): TaskRuns {
@@ -51,7 +51,7 @@ export function createRuns(engine: Engine): TaskRuns {
   };
 }
 
-async function waitFor(engine: Engine, id: string, options: WaitOptions): Promise<unknown> {
+async function waitFor(engine: Engine, id: string, options: RunWaitOptions): Promise<unknown> {
   checkKeys("wait", options, ["timeout", "signal"]);
   const { name, pool } = engine.options;
   const signal = checkSignal(options.signal);

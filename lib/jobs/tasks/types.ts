@@ -168,7 +168,7 @@ export interface SubmitOptions {
 }
 
 /** How to wait for a run. Giving up does not cancel it. */
-export interface WaitOptions {
+export interface RunWaitOptions {
   /** Fails with `wait_timeout` after this long. Default: never. */
   timeout?: Duration;
   /** Ends the wait with the signal's reason. */
@@ -208,7 +208,7 @@ export interface TaskRuns<Input = unknown, Result = unknown> {
   /** Returns runs, newest first. */
   list(options?: RunListOptions<Input, Result>): Promise<RunPage<Input, Result>>;
   /** Returns the result once there is one. A run that ends otherwise throws a `TaskError`. */
-  wait(id: string, options?: WaitOptions): Promise<Result>;
+  wait(id: string, options?: RunWaitOptions): Promise<Result>;
   /**
    * Yields the run now and after each change, and ends when the run does, when the signal aborts
    * or when the app stops. A slow reader skips to the latest. An unknown id yields nothing.
@@ -223,7 +223,7 @@ export interface TaskRuns<Input = unknown, Result = unknown> {
 }
 
 /** The arguments of a call whose input may be left out if the type allows that. */
-export type CallArguments<Given, Options> = undefined extends Given
+export type TaskArguments<Given, Options> = undefined extends Given
   ? [input?: Given, options?: Options]
   : [input: Given, options?: Options];
 
@@ -237,7 +237,7 @@ export interface Task<Input = unknown, Result = unknown, Given = Input>
   /** The input fields that every run has unless its call replaces them. */
   readonly defaults: Readonly<Record<string, unknown>>;
   /** Queues a run, and resolves once that is on disk. A full queue throws `queue_full`. */
-  submit(...call: CallArguments<Given, SubmitOptions>): Promise<TaskRun<Input, Result>>;
+  submit(...call: TaskArguments<Given, SubmitOptions>): Promise<TaskRun<Input, Result>>;
   /** Submits a run and waits for its result. If `signal` aborts, the run is cancelled. */
-  run(...call: CallArguments<Given, SubmitOptions & { signal?: AbortSignal }>): Promise<Result>;
+  run(...call: TaskArguments<Given, SubmitOptions & { signal?: AbortSignal }>): Promise<Result>;
 }

@@ -34,7 +34,7 @@ export const SETTING_KEYS = [
   "include",
   "exclude",
   "folders",
-  "poll",
+  "pollInterval",
   "maxFiles",
 ];
 
@@ -44,7 +44,7 @@ export interface Settings {
   readonly subject: string;
   readonly selection: Selection;
   readonly folders: boolean;
-  readonly poll: number;
+  readonly pollInterval: number;
   readonly maxFiles: number;
 }
 
@@ -61,7 +61,7 @@ export function readSettings(options: FileWatcherOptions, subject: string, root:
     subject,
     selection: new Selection(options, root),
     folders: checkBoolean("folders", options.folders ?? false),
-    poll: readWait("poll", options.poll ?? Infinity),
+    pollInterval: readWait("pollInterval", options.pollInterval ?? Infinity),
     maxFiles: checkInteger("maxFiles", options.maxFiles ?? 100_000, 1),
   };
 }

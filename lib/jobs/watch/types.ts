@@ -33,7 +33,7 @@ export interface FileWatcherOptions extends FileWatcherTerms {
   /** Whether folders get events too. Default false. */
   folders?: boolean;
   /** Also looks at every file this often, for file systems that tell nothing. Default: never. */
-  poll?: Duration;
+  pollInterval?: Duration;
   /** The most files and folders to keep track of. Default 100,000. */
   maxFiles?: number;
 }
@@ -90,7 +90,7 @@ export interface FileWatcher extends Removable {
   /** The absolute path of its folder: its `path`, up to the first wildcard or capture. */
   readonly folder: string;
   /** Resolves once changes are being noticed. Starting the app waits for this. */
-  readonly ready: Promise<void>;
+  ready(): Promise<void>;
   /** Looks at every file now, whatever the debounce, and resolves once the handler has been told. */
   scan(): Promise<void>;
   /** Changes it. */

@@ -32,7 +32,7 @@ export function watchFiles(
   return {
     name,
     folder: settings.selection.folder,
-    ready: watcher.ready,
+    ready: () => watcher.ready,
     async scan() {
       if (!watcher.isStarted) throw new SetupError("invalid_state", `${subject} is not watching`);
       await watcher.scan();

@@ -131,14 +131,17 @@ export class Watcher implements Service, Pausable {
 
   #planPatrol(): void {
     if (!this.isStarted) return;
-    const time = Math.min(Date.now() + PATROL_INTERVAL, this.#polledAt + this.#settings.poll);
+    const time = Math.min(
+      Date.now() + PATROL_INTERVAL,
+      this.#polledAt + this.#settings.pollInterval,
+    );
     const patrol = () => this.#inTurn(() => this.#patrol()).then(() => this.#planPatrol());
     this.#cancelPatrol = setAlarm(time, patrol);
   }
 
   async #patrol(): Promise<void> {
     const mayHaveMissed = await this.#lookout.check();
-    if (!mayHaveMissed && Date.now() < this.#polledAt + this.#settings.poll) return;
+    if (!mayHaveMissed && Date.now() < this.#polledAt + this.#settings.pollInterval) return;
     await this.#look([WHOLE_FOLDER]);
     this.#polledAt = Date.now();
   }

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { formatBytes, isRecord } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
-import { type Content, content, toBlock } from "../content.ts";
+import { content, type McpContent, toBlock } from "../content.ts";
 import type { Output } from "../schemas.ts";
 import { dataResult, errorResult } from "../tool.ts";
 
@@ -13,7 +13,7 @@ export interface Reading {
   /** Names a body that is neither text, a picture nor a sound. */
   readonly uri: string;
   readonly output: Output | undefined;
-  readonly maxResponse: number;
+  readonly maxResponseSize: number;
   readonly signal: AbortSignal;
 }
 
@@ -37,14 +37,20 @@ export async function resultOf(response: Response, reading: Reading): Promise<Ca
   return { content: [toBlock(note), toBlock(item)], isError: true };
 }
 
-async function readBody({ body }: Response, { maxResponse, signal }: Reading): Promise<Uint8Array> {
+async function readBody(
+  { body }: Response,
+  { maxResponseSize, signal }: Reading,
+): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   const collect = new WritableStream<Uint8Array>({
     write(chunk) {
       size += chunk.length;
-      if (size > maxResponse) {
-        throw new HttpError(413, `The result is over ${formatBytes(maxResponse)}; ask for less`);
+      if (size > maxResponseSize) {
+        throw new HttpError(
+          413,
+          `The result is over ${formatBytes(maxResponseSize)}; ask for less`,
+        );
       }
       chunks.push(chunk);
     },
@@ -70,7 +76,7 @@ function parseJson(text: string): unknown {
   }
 }
 
-function binaryContent(bytes: Uint8Array, type: string, uri: string): Content {
+function binaryContent(bytes: Uint8Array, type: string, uri: string): McpContent {
   if (type.startsWith("image/")) return content.image(bytes, type);
   if (type.startsWith("audio/")) return content.audio(bytes, type);
   return content.resource(uri, bytes, type || "application/octet-stream");

@@ -16,7 +16,7 @@ import { RouteArguments } from "./arguments.ts";
 import { resultOf } from "./result.ts";
 
 /** Makes the tool that calls a route, through its whole pipeline, as whoever calls the tool. */
-export function routeTool(app: App, route: Route, maxResponse: number): ServedTool {
+export function routeTool(app: App, route: Route, maxResponseSize: number): ServedTool {
   const { operationId, summary, description } = route.options;
   const method = methodOf(route);
   checkTakesJson(route);
@@ -45,7 +45,7 @@ export function routeTool(app: App, route: Route, maxResponse: number): ServedTo
         response = await deferral.outcome(response, { signal, progress });
       }
       const uri = context.origin + context.basePath + path;
-      return await resultOf(response, { uri, output, maxResponse, signal });
+      return await resultOf(response, { uri, output, maxResponseSize, signal });
     },
   };
 }

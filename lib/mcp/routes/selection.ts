@@ -15,14 +15,14 @@ import { routeTool } from "./route-tool.ts";
 export class RouteTools {
   readonly #app: App;
   readonly #selection: RouteSelection;
-  readonly #maxResponse: number;
+  readonly #maxResponseSize: number;
   readonly #made = new WeakMap<Route, ServedTool | SetupError>();
 
-  constructor(app: App, selection: RouteSelection, maxResponse: number) {
+  constructor(app: App, selection: RouteSelection, maxResponseSize: number) {
     checkSelection(app, selection);
     this.#app = app;
     this.#selection = selection;
-    this.#maxResponse = maxResponse;
+    this.#maxResponseSize = maxResponseSize;
   }
 
   /** The tools, less those of routes that cannot be one. */
@@ -52,7 +52,7 @@ export class RouteTools {
 
   #make(route: Route): ServedTool | SetupError {
     try {
-      return routeTool(this.#app, route, this.#maxResponse);
+      return routeTool(this.#app, route, this.#maxResponseSize);
     } catch (error) {
       const message = `Option "routes" has ${route.methods} ${route.path}, ` +
         `which cannot be a tool: ${messageOf(error)}`;

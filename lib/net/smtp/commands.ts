@@ -93,7 +93,7 @@ export class Commands<User> {
   get #mayLogIn(): boolean {
     const { auth } = this.#site.settings;
     const { isSecure, owesTls } = this.#connection;
-    return auth !== undefined && !owesTls && (isSecure || auth.allowInsecure);
+    return auth !== undefined && !owesTls && (isSecure || auth.allowPlaintext);
   }
 
   #hello(verb: string, name: string): Reply {

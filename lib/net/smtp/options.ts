@@ -35,7 +35,7 @@ export interface SmtpSettings<User> extends Pick<SmtpOptions<User>, typeof HOOKS
   readonly listening: ListenSettings;
   readonly hostname: string;
   readonly greeting: string;
-  readonly auth?: SmtpAuthOptions<User> & { required: boolean; allowInsecure: boolean };
+  readonly auth?: SmtpAuthOptions<User> & { required: boolean; allowPlaintext: boolean };
   readonly limits: Readonly<Record<keyof SmtpLimits, number>>;
   readonly acceptUnparsable: boolean;
 }
@@ -73,17 +73,17 @@ function resolveAuth<User>(
   auth: SmtpAuthOptions<User>,
   { bindings }: ListenSettings,
 ): SmtpSettings<User>["auth"] {
-  checkKeys("auth", auth, ["verify", "required", "allowInsecure", "throttle"]);
+  checkKeys("auth", auth, ["verify", "required", "allowPlaintext", "throttle"]);
   checkFunction("auth.verify", auth.verify);
-  const allowInsecure = checkBoolean("auth.allowInsecure", auth.allowInsecure ?? false);
-  if (!allowInsecure && !bindings.some(({ tls }) => tls)) {
+  const allowPlaintext = checkBoolean("auth.allowPlaintext", auth.allowPlaintext ?? false);
+  if (!allowPlaintext && !bindings.some(({ tls }) => tls)) {
     throw new SetupError(
       "invalid_option",
-      'Option "auth" needs an endpoint with "tls", or else "auth.allowInsecure"',
+      'Option "auth" needs an endpoint with "tls", or else "auth.allowPlaintext"',
     );
   }
   const required = checkBoolean("auth.required", auth.required ?? true);
-  return { verify: auth.verify, throttle: auth.throttle, required, allowInsecure };
+  return { verify: auth.verify, throttle: auth.throttle, required, allowPlaintext };
 }
 
 function resolveLimits(limits: SmtpLimits = {}): Record<keyof SmtpLimits, number> {

@@ -123,7 +123,7 @@ export interface SmtpAuthOptions<User> {
   /** With false, clients may send mail without logging in. Default true. */
   required?: boolean;
   /** Takes passwords on connections that are not encrypted too. Default false. */
-  allowInsecure?: boolean;
+  allowPlaintext?: boolean;
   /** Limits failed logins across connections, unless false. */
   throttle?: ThrottleOptions | false;
 }

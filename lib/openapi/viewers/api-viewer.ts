@@ -27,7 +27,7 @@ const KEYS = ["path", "document", "title", "theme", "origins", "settings", ...RO
 const START = "start.js";
 
 /** A program that shows an OpenAPI document in a browser. */
-export interface Viewer {
+export interface ApiViewer {
   /** Its files, by the names that they are served under. The page loads each `.css` and `.js`. */
   readonly files: Readonly<Record<string, URL>>;
   /**
@@ -38,7 +38,7 @@ export interface Viewer {
 }
 
 /** Options of a viewer's page. */
-export interface ViewerOptions<User = unknown>
+export interface ApiViewerOptions<User = unknown>
   extends Pick<GroupOptions, "middleware" | "endpoints"> {
   /** Who may open the page. The document has a setting of its own. */
   auth?: AuthMethod<User> | false;
@@ -61,8 +61,8 @@ export interface ViewerOptions<User = unknown>
 /** Adds a page that shows a document with any viewer. */
 export function apiViewer<User>(
   router: Router,
-  viewer: Viewer,
-  options: ViewerOptions<User> = {},
+  viewer: ApiViewer,
+  options: ApiViewerOptions<User> = {},
 ): Removable {
   checkKeys("a viewer", options, KEYS);
   checkViewer(viewer);
@@ -129,7 +129,7 @@ ${named(".js").map((name) => html`<script src="${base}/${name}"></script>`)}
   };
 }
 
-function checkViewer(viewer: Viewer): void {
+function checkViewer(viewer: ApiViewer): void {
   checkKeys("viewer", viewer, ["files", "start"]);
   checkText("viewer.start", viewer.start);
   if (!isRecord(viewer.files)) throw invalidOption("viewer.files", "an object", viewer.files);

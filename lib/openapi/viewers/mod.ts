@@ -3,6 +3,6 @@
  * from the app itself, so they work with no internet.
  * @module
  */
-export { apiViewer, type Viewer, type ViewerOptions } from "./api-viewer.ts";
+export { type ApiViewer, apiViewer, type ApiViewerOptions } from "./api-viewer.ts";
 export { redoc } from "./redoc.ts";
 export { swaggerUi } from "./swagger-ui.ts";

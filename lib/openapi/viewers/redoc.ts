@@ -2,7 +2,7 @@
 import "redoc/package.json" with { type: "json" };
 import type { Removable } from "../../base/mod.ts";
 import type { Router } from "../../core/mod.ts";
-import { apiViewer, type ViewerOptions } from "./api-viewer.ts";
+import { apiViewer, type ApiViewerOptions } from "./api-viewer.ts";
 
 const [PAGE, PANEL, BORDER, TEXT, MUTED] = ["#16181d", "#20232a", "#3a3f4a", "#e6e8ec", "#a5abb6"];
 
@@ -45,7 +45,7 @@ const colors = isDark ? ${JSON.stringify(DARK_THEME)} : {};
 Redoc.init(documentUrl, { sanitize: true, theme: colors, ...settings }, root);`;
 
 /** Adds ReDoc, a reference to read. */
-export function redoc<User>(router: Router, options: ViewerOptions<User> = {}): Removable {
+export function redoc<User>(router: Router, options: ApiViewerOptions<User> = {}): Removable {
   const files = { "redoc.js": new URL(import.meta.resolve("redoc/bundles/redoc.standalone.js")) };
   return apiViewer(router, { files, start: START }, { ...options, path: options.path ?? "/redoc" });
 }

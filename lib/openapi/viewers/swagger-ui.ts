@@ -2,7 +2,7 @@
 import "swagger-ui-dist/package.json" with { type: "json" };
 import type { Removable } from "../../base/mod.ts";
 import type { Router } from "../../core/mod.ts";
-import { apiViewer, type ViewerOptions } from "./api-viewer.ts";
+import { apiViewer, type ApiViewerOptions } from "./api-viewer.ts";
 
 const START = `document.documentElement.classList.toggle("dark-mode", isDark);
 // Swagger UI's dark mode leaves this label dark on dark.
@@ -11,7 +11,7 @@ style.textContent = "html.dark-mode .examples-select__section-label { color: #e4
 SwaggerUIBundle({ deepLinking: true, validatorUrl: null, ...settings, url: documentUrl, domNode: root });`;
 
 /** Adds Swagger UI, in which a reader can try each operation. */
-export function swaggerUi<User>(router: Router, options: ViewerOptions<User> = {}): Removable {
+export function swaggerUi<User>(router: Router, options: ApiViewerOptions<User> = {}): Removable {
   const files = {
     "swagger-ui.js": new URL(import.meta.resolve("swagger-ui-dist/swagger-ui-bundle.js")),
     "swagger-ui.css": new URL(import.meta.resolve("swagger-ui-dist/swagger-ui.css")),

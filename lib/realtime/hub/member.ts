@@ -2,13 +2,13 @@ import { checkText } from "../../base/mod.ts";
 import type { OpenWork } from "../open-work.ts";
 import { Turns } from "../turns.ts";
 import type { Roster } from "./roster.ts";
-import type { ClientHooks, Disconnection, HubClient, HubOptions, HubStats } from "./types.ts";
+import type { Disconnection, HubClient, HubClientHooks, HubOptions, HubStats } from "./types.ts";
 
 /** A client that has been let in, but is not connected yet. */
 export interface Guest<Client> extends Pick<HubClient, "id" | "token" | "user" | "address"> {
   readonly groups: Set<string>;
   readonly requestId: string;
-  readonly hooks: ClientHooks<Client>;
+  readonly hooks: HubClientHooks<Client>;
 }
 
 /** A member's connection. */
@@ -38,7 +38,7 @@ export class Member<Client extends HubClient, Payload> {
   readonly link: Link<Payload>;
   readonly turns: Turns;
   readonly #host: Host<Client, Payload>;
-  readonly #hooks: ClientHooks<Client>;
+  readonly #hooks: HubClientHooks<Client>;
   readonly #controller = new AbortController();
 
   /** `own` is what the kind of hub adds to the client. */

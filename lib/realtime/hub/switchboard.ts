@@ -16,7 +16,7 @@ import type { Counts, Guest, Member } from "./member.ts";
 import { Roster } from "./roster.ts";
 import { type BroadcastLevel, checkNames, checkWidth, toAudience } from "./target.ts";
 import { Tokens } from "./tokens.ts";
-import type { Admission, Hub, HubClient, HubOptions, Target } from "./types.ts";
+import type { Hub, HubAdmission, HubClient, HubOptions, HubTarget } from "./types.ts";
 
 /** The keys of {@linkcode HubOptions}. */
 export const HUB_KEYS: readonly string[] = [
@@ -77,7 +77,8 @@ export class Switchboard<Client extends HubClient, Payload> {
       get stats() {
         return { clients: roster.size, ...counts };
       },
-      clients: (target: Target = {}) => roster.select(toAudience(target)).map((one) => one.client),
+      clients: (target: HubTarget = {}) =>
+        roster.select(toAudience(target)).map((one) => one.client),
       groups: () => roster.groups,
       identify: (c: Context) => this.#tokens.identify(c),
     };
@@ -87,7 +88,7 @@ export class Switchboard<Client extends HubClient, Payload> {
   }
 
   /** Checks a target, and sends an order for it to every node. */
-  publish(order: Omit<Order, "to">, target: Target = {}, payload?: Uint8Array): void {
+  publish(order: Omit<Order, "to">, target: HubTarget = {}, payload?: Uint8Array): void {
     const to = toAudience(target);
     checkWidth(this.options.name, this.#level, to);
     this.#channel.publish({ ...order, to }, payload);
@@ -96,7 +97,7 @@ export class Switchboard<Client extends HubClient, Payload> {
   /** Checks what a route's handler returned, which may have more hooks than every hub knows. */
   async admit(
     c: Context,
-    admission: Admission<Client>,
+    admission: HubAdmission<Client>,
     moreHooks: readonly string[] = [],
   ): Promise<Guest<Client>> {
     const hooks = ["onConnect", "onDisconnect", ...moreHooks];

@@ -1,8 +1,8 @@
 import { checkKeys, invalidOption, SetupError, toList } from "../../base/mod.ts";
-import type { HubClient, HubOptions, Target } from "./types.ts";
+import type { HubClient, HubOptions, HubTarget } from "./types.ts";
 
-/** A checked {@linkcode Target}, which JSON can hold. */
-export type Audience = { readonly [Key in keyof Target]?: readonly string[] };
+/** A checked {@linkcode HubTarget}, which JSON can hold. */
+export type Audience = { readonly [Key in keyof HubTarget]?: readonly string[] };
 
 /** How wide a send may be. */
 export type BroadcastLevel = NonNullable<HubOptions<never>["broadcast"]>;
@@ -10,7 +10,7 @@ export type BroadcastLevel = NonNullable<HubOptions<never>["broadcast"]>;
 const KEYS = ["group", "client", "except"] as const;
 
 /** Checks a target. */
-export function toAudience(target: Target): Audience {
+export function toAudience(target: HubTarget): Audience {
   checkKeys("a target", target, KEYS);
   // A group that is undefined by mistake must not stand for everybody.
   const given = KEYS.filter((key) =>

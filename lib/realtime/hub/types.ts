@@ -1,10 +1,10 @@
 import type { Awaitable } from "../../base/mod.ts";
-import type { Context, Extended, Handler, Inherited } from "../../core/mod.ts";
+import type { Context, Extended, Handler, InheritedTypes } from "../../core/mod.ts";
 import type { DisconnectCause } from "../connection.ts";
 import type { Fanout } from "../fanout.ts";
 
 /** Some of a hub's clients. Each key narrows the choice, and an empty list chooses nobody. */
-export interface Target {
+export interface HubTarget {
   /** Only those in this group, or in any of these. */
   group?: string | readonly string[];
   /** Only those with this id, or one of these. */
@@ -46,7 +46,7 @@ export interface Disconnection {
 }
 
 /** Hooks of a hub, or of one client. A client's hooks run one at a time; failures are logged. */
-export interface ClientHooks<Client> {
+export interface HubClientHooks<Client> {
   /** Runs once the client is in the hub and can be sent to. */
   onConnect?(client: Client): unknown;
   /** Runs once, after the client has been taken out of the hub. */
@@ -54,7 +54,7 @@ export interface ClientHooks<Client> {
 }
 
 /** What a route's handler says of the client that it lets in. */
-export interface Admission<Client> extends ClientHooks<Client> {
+export interface HubAdmission<Client> extends HubClientHooks<Client> {
   /** Its id, such as a user's name. Default: a UUID. */
   id?: string;
   /** The groups that it starts in. */
@@ -62,7 +62,7 @@ export interface Admission<Client> extends ClientHooks<Client> {
 }
 
 /** Options that both kinds of hub have. */
-export interface HubOptions<Client> extends ClientHooks<Client> {
+export interface HubOptions<Client> extends HubClientHooks<Client> {
   /** A name that no other hub of the app has, and that is the same on every node. */
   name: string;
   /** The widest that a send or close may reach; a wider one throws. Default `"all"`. */
@@ -104,7 +104,7 @@ export interface Hub<Client extends HubClient = HubClient> {
   /** Its counts on this node, as they are now. */
   readonly stats: HubStats;
   /** The clients on this node, or those of them that a target chooses. */
-  clients(target?: Target): Client[];
+  clients(target?: HubTarget): Client[];
   /** The groups that have a client on this node, sorted. */
   groups(): string[];
   /**
@@ -115,6 +115,11 @@ export interface Hub<Client extends HubClient = HubClient> {
 }
 
 /** Runs before a client connects. To refuse it, throw an `HttpError` or return a `Response`. */
-export type AdmissionHandler<Outer extends Inherited, Path extends string, Options, Result> = (
+export type HubAdmissionHandler<
+  Outer extends InheritedTypes,
+  Path extends string,
+  Options,
+  Result,
+> = (
   ...args: Parameters<Handler<Extended<Outer, Path, Options>, Options>>
 ) => Awaitable<Result | Response | undefined | void>;

@@ -46,7 +46,7 @@ export class EventBody {
 
   /** Queues whole events. Returns false if the body has ended, or ends now for being too slow. */
   write(bytes: Uint8Array): boolean {
-    if (this.#waitingBytes > this.#settings.maxBuffer) this.end("slow");
+    if (this.#waitingBytes > this.#settings.maxBufferSize) this.end("slow");
     if (!this.#isOpen) return false;
     if (this.#isWanted) {
       this.#isWanted = false;
@@ -108,9 +108,9 @@ export class EventBody {
   }
 
   #schedulePing(): void {
-    if (this.#settings.ping === Infinity) return;
+    if (this.#settings.pingInterval === Infinity) return;
     this.#timer = startTimer(() => {
       if (this.write(this.#owner.ping())) this.#schedulePing();
-    }, this.#settings.ping);
+    }, this.#settings.pingInterval);
   }
 }

@@ -8,15 +8,15 @@ import type { Context } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import {
   CONNECTION_KEYS,
-  type ConnectionOptions,
   type ConnectionSettings,
   readConnectionOptions,
+  type RealtimeConnectionOptions,
 } from "../connection.ts";
 import { type BodyOwner, EventBody } from "./body.ts";
 import { encodeRetry } from "./frame.ts";
 
 /** Options of an event stream. */
-export interface EventStreamOptions extends ConnectionOptions {
+export interface EventStreamOptions extends RealtimeConnectionOptions {
   /** How long a browser waits before it reconnects. By default the browser chooses. */
   retry?: Duration;
   /** Streams whatever the request's `Accept` says. Default false. */

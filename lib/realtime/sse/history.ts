@@ -16,7 +16,7 @@ export interface ReplayOptions {
   maxEvents?: number;
   /** Default `"5m"`. */
   maxAge?: Duration;
-  /** Default `"1MiB"`, and never more than `maxBuffer`. */
+  /** Default `"1MiB"`, and never more than `maxBufferSize`. */
   maxSize?: ByteSize;
 }
 
@@ -42,15 +42,15 @@ export class History {
   /** The place just before the oldest event that is kept. */
   #start = unknownPlace();
 
-  constructor(options: ReplayOptions, maxBuffer: number) {
+  constructor(options: ReplayOptions, maxBufferSize: number) {
     checkKeys("replay", options, ["maxEvents", "maxAge", "maxSize"]);
-    const { maxEvents = 1000, maxAge = "5m", maxSize = Math.min(2 ** 20, maxBuffer) } = options;
+    const { maxEvents = 1000, maxAge = "5m", maxSize = Math.min(2 ** 20, maxBufferSize) } = options;
     this.#maxEvents = checkInteger("replay.maxEvents", maxEvents, 1);
     this.#maxAge = toMilliseconds("replay.maxAge", maxAge);
     this.#maxSize = toBytes("replay.maxSize", maxSize);
     // Otherwise the replay itself would drop a client, at each new attempt.
-    if (this.#maxSize > maxBuffer) {
-      throw invalidOption("replay.maxSize", 'no more than "maxBuffer"', maxSize);
+    if (this.#maxSize > maxBufferSize) {
+      throw invalidOption("replay.maxSize", 'no more than "maxBufferSize"', maxSize);
     }
   }
 

@@ -5,7 +5,7 @@ import { type Guest, type Link, Member } from "../hub/member.ts";
 import { routeDeclarer } from "../hub/route.ts";
 import { HUB_KEYS, Switchboard } from "../hub/switchboard.ts";
 import { includes } from "../hub/target.ts";
-import type { Target } from "../hub/types.ts";
+import type { HubTarget } from "../hub/types.ts";
 import {
   checkAccept,
   EVENT_STREAM,
@@ -41,7 +41,7 @@ export function sseHub(app: App, options: SseHubOptions): SseHub {
 function declare(app: App, options: SseHubOptions): SseHub {
   const settings = readStreamOptions(options);
   const { replay = {}, name } = options;
-  const history = replay === false ? undefined : new History(replay, settings.maxBuffer);
+  const history = replay === false ? undefined : new History(replay, settings.maxBufferSize);
   const board = new Switchboard<SseClient, Uint8Array>(app, "sse", options, obey);
 
   function obey({ action, to, id, alias }: Order, frame: Uint8Array): void {
@@ -53,7 +53,7 @@ function declare(app: App, options: SseHubOptions): SseHub {
     }
   }
 
-  function send(given: ServerEvent, target?: Target): void {
+  function send(given: ServerEvent, target?: HubTarget): void {
     // Nobody can guess such an id, and so ask for what was sent before they were let in.
     const alias = history && crypto.randomUUID();
     const id = checkEvent(given).id ?? alias;
@@ -66,7 +66,7 @@ function declare(app: App, options: SseHubOptions): SseHub {
     board.checkRoom();
     const lastEventId = lastEventIdOf(c);
     const missed = lastEventId === undefined ? undefined : history?.after(lastEventId);
-    const resumed = missed !== undefined;
+    const isResumed = missed !== undefined;
     const body = openBody(c, settings, {
       // The id keeps a client in a quiet group from falling behind what is kept.
       ping: () => encodeEvent({ event: "portico.ping", id: history?.latestIdFor(guest), data: {} }),
@@ -78,7 +78,7 @@ function declare(app: App, options: SseHubOptions): SseHub {
     };
     const member: Member<SseClient, Uint8Array> = new Member(board, guest, link, {
       lastEventId,
-      resumed,
+      isResumed,
       send: (event) => member.send(encodeEvent(event)),
       close() {
         body.write(encodeEvent({ event: "portico.close", data: {} }));
@@ -88,8 +88,8 @@ function declare(app: App, options: SseHubOptions): SseHub {
 
     body.preload(encodeEvent({
       event: "portico.open",
-      id: resumed ? undefined : history?.latestIdFor(guest),
-      data: { hub: name, id: guest.id, groups: [...guest.groups], token: guest.token, resumed },
+      id: isResumed ? undefined : history?.latestIdFor(guest),
+      data: { hub: name, id: guest.id, groups: [...guest.groups], token: guest.token, isResumed },
     }));
     for (const { to, frame } of missed ?? []) {
       if (!includes(to, guest)) continue;
@@ -118,6 +118,6 @@ function declare(app: App, options: SseHubOptions): SseHub {
   return board.handle({
     route: route as SseHub["route"],
     send,
-    close: (target?: Target) => board.publish({ action: "close" }, target),
+    close: (target?: HubTarget) => board.publish({ action: "close" }, target),
   });
 }

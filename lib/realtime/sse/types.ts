@@ -1,11 +1,11 @@
-import type { Checked, Inherited, Open, Route, RouteOptions, Router } from "../../core/mod.ts";
+import type { Checked, InheritedTypes, Open, Route, RouteOptions, Router } from "../../core/mod.ts";
 import type {
-  Admission,
-  AdmissionHandler,
   Hub,
+  HubAdmission,
+  HubAdmissionHandler,
   HubClient,
   HubOptions,
-  Target,
+  HubTarget,
 } from "../hub/types.ts";
 import type { EventStreamOptions } from "./exchange.ts";
 import type { ServerEvent } from "./frame.ts";
@@ -16,7 +16,7 @@ export interface SseClient extends HubClient {
   /** The id of the last event that it got, if it is reconnecting. */
   readonly lastEventId: string | undefined;
   /** Whether it is reconnecting, and has been sent all that it missed. */
-  readonly resumed: boolean;
+  readonly isResumed: boolean;
   /** Sends an event to this connection alone. It is not kept for replay. */
   send(event: ServerEvent): void;
   /** Sends `portico.close`, and ends the stream. */
@@ -38,14 +38,14 @@ export interface SseRouteOptions extends Omit<RouteOptions, "produces"> {
 /** Event streams that outlive their requests, and can be sent to from anywhere. */
 export interface SseHub extends Hub<SseClient> {
   /** Declares a route, on the app or a group, whose clients join the hub. */
-  route<Outer extends Inherited, Path extends string>(
+  route<Outer extends InheritedTypes, Path extends string>(
     router: Router<Outer>,
     path: Path,
-    handler?: AdmissionHandler<Outer, Path, unknown, Admission<SseClient>>,
+    handler?: HubAdmissionHandler<Outer, Path, unknown, HubAdmission<SseClient>>,
   ): Route;
   /** Declares such a route with options. */
   route<
-    Outer extends Inherited,
+    Outer extends InheritedTypes,
     Path extends string,
     const Options extends Open<SseRouteOptions>,
     Auth = undefined,
@@ -53,10 +53,10 @@ export interface SseHub extends Hub<SseClient> {
     router: Router<Outer>,
     path: Path,
     options: Checked<Options, SseRouteOptions, Auth, NoInfer<Outer>>,
-    handler?: NoInfer<AdmissionHandler<Outer, Path, Options, Admission<SseClient>>>,
+    handler?: NoInfer<HubAdmissionHandler<Outer, Path, Options, HubAdmission<SseClient>>>,
   ): Route;
   /** Sends an event to all clients, or to some, on every node. It never waits for a client. */
-  send(event: ServerEvent, target?: Target): void;
+  send(event: ServerEvent, target?: HubTarget): void;
   /** Sends `portico.close` to all clients, or to some, on every node, and ends their streams. */
-  close(target?: Target): void;
+  close(target?: HubTarget): void;
 }

@@ -6,7 +6,7 @@
 import type { Buffer } from "node:buffer";
 import type { EventEmitter } from "node:events";
 import { messageOf, needing, startTimer } from "../../base/mod.ts";
-import type { CloseOptions, Frame } from "./messages.ts";
+import type { Frame, WebSocketCloseOptions } from "./messages.ts";
 import type { OutboundSettings } from "./outbound-options.ts";
 
 /** For what `ws` reads as it loads. */
@@ -28,7 +28,7 @@ interface Socket extends EventEmitter {
 export interface DialEvents {
   onOpen(): void;
   onFrame(frame: Frame): void;
-  onEnd(details: Required<CloseOptions>): void;
+  onEnd(details: Required<WebSocketCloseOptions>): void;
 }
 
 /** How many milliseconds a server has to answer a close. */
@@ -55,7 +55,7 @@ export class Dial {
   }
 
   /** Ends it at once, and resolves when the server has agreed or has been cut off. */
-  async close({ code, reason }: Required<CloseOptions>): Promise<void> {
+  async close({ code, reason }: Required<WebSocketCloseOptions>): Promise<void> {
     const { socket } = this;
     if (!socket) return this.#cut(reason);
     const closed = new Promise((resolve) => socket.once("close", resolve));
@@ -69,13 +69,13 @@ export class Dial {
 
   async #connect(url: URL): Promise<void> {
     const { WebSocket } = await needing("An outbound WebSocket", WS_FLAGS, () => import("ws"));
-    const { protocols, ca, maxMessage } = this.#settings;
+    const { protocols, ca, maxMessageSize } = this.#settings;
     const headers = await this.#settings.headers();
     if (this.#hasEnded) return;
     const socket: Socket = this.#opening = new WebSocket(url, protocols, {
       headers,
       ...ca && { ca },
-      maxPayload: maxMessage === Infinity ? 0 : maxMessage,
+      maxPayload: maxMessageSize === Infinity ? 0 : maxMessageSize,
       perMessageDeflate: false,
     });
     socket.on("error", (error) => this.#cut(messageOf(error)));
@@ -96,15 +96,15 @@ export class Dial {
   }
 
   #schedulePing(socket: Socket): void {
-    const { ping } = this.#settings;
-    if (ping === Infinity) return;
+    const { pingInterval } = this.#settings;
+    if (pingInterval === Infinity) return;
     this.#timer = startTimer(() => {
       if (!this.#hasHeard && !socket.isPaused) return this.#cut("A ping was not answered");
       // While it is paused, nothing can be heard.
       this.#hasHeard = socket.isPaused;
       socket.ping();
       this.#schedulePing(socket);
-    }, ping);
+    }, pingInterval);
   }
 
   #cut(reason: string): void {

@@ -6,7 +6,7 @@ import type { Order } from "../hub/channel.ts";
 import type { Guest } from "../hub/member.ts";
 import { routeDeclarer } from "../hub/route.ts";
 import { HUB_KEYS, Switchboard } from "../hub/switchboard.ts";
-import type { Target } from "../hub/types.ts";
+import type { HubTarget } from "../hub/types.ts";
 import {
   checkHandshake,
   chooseProtocol,
@@ -15,13 +15,13 @@ import {
   upgradeQuietly,
 } from "./handshake.ts";
 import {
-  type CloseOptions,
   createReader,
   type Frame,
   readClose,
-  readMaxMessage,
+  readMaxMessageSize,
   readProtocols,
   toFrame,
+  type WebSocketCloseOptions,
 } from "./messages.ts";
 import { ServedSocket, type SocketRules } from "./served-socket.ts";
 import type {
@@ -52,13 +52,13 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
  * ```
  */
 export function webSocketHub(app: App, options: WebSocketHubOptions): WebSocketHub {
-  checkKeys("webSocketHub", options, [...HUB_KEYS, ...CONNECTION_KEYS, "maxMessage"]);
+  checkKeys("webSocketHub", options, [...HUB_KEYS, ...CONNECTION_KEYS, "maxMessageSize"]);
   return whileDeclaring(`The hub ${show(options.name)}`, () => declare(app, options));
 }
 
 function declare(app: App, options: WebSocketHubOptions): WebSocketHub {
-  const { ping, maxBuffer } = readConnectionOptions(options);
-  const maxMessage = readMaxMessage(options.maxMessage);
+  const { pingInterval, maxBufferSize } = readConnectionOptions(options);
+  const maxMessageSize = readMaxMessageSize(options.maxMessageSize);
   const board = new Switchboard<WebSocketClient, Frame>(app, "websocket", options, obey);
 
   function obey({ action, to, binary, code, reason }: Order, payload: Uint8Array): void {
@@ -70,7 +70,7 @@ function declare(app: App, options: WebSocketHubOptions): WebSocketHub {
     }
   }
 
-  function send(message: unknown, target?: Target): void {
+  function send(message: unknown, target?: HubTarget): void {
     const frame = toFrame(message);
     const binary = typeof frame !== "string";
     board.publish({ action: "send", binary }, target, binary ? frame : encoder.encode(frame));
@@ -79,7 +79,7 @@ function declare(app: App, options: WebSocketHubOptions): WebSocketHub {
   function upgrade(c: Context, guest: Guest<WebSocketClient>, rules: SocketRules): Response {
     board.checkRoom();
     // Deno pings after half of this time in silence, and gives up after the other half.
-    const idleTimeout = ping === Infinity ? 0 : 2 * ping / 1000;
+    const idleTimeout = pingInterval === Infinity ? 0 : 2 * pingInterval / 1000;
     const { socket, response } = upgradeQuietly(c, { idleTimeout });
     // Deno's own option for this refuses a list that has no space after its commas.
     if (rules.protocol) response.headers.set("sec-websocket-protocol", rules.protocol);
@@ -109,7 +109,7 @@ function declare(app: App, options: WebSocketHubOptions): WebSocketHub {
           if (admission instanceof Response) return admission;
           const guest = await board.admit(c, admission, ["onMessage", "onInvalid"]);
           const { depth } = c.route!.options.limits as Limits;
-          const rules = { read, depth, maxMessage, maxBuffer, protocol };
+          const rules = { read, depth, maxMessageSize, maxBufferSize, protocol };
           return upgradeLast(c, () => upgrade(c, guest, rules));
         },
       };
@@ -119,7 +119,7 @@ function declare(app: App, options: WebSocketHubOptions): WebSocketHub {
   return board.handle({
     route: route as WebSocketHub["route"],
     send,
-    close: (target?: Target, closing?: CloseOptions) =>
+    close: (target?: HubTarget, closing?: WebSocketCloseOptions) =>
       board.publish({ action: "close", ...readClose(closing) }, target),
   });
 }

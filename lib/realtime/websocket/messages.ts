@@ -35,7 +35,7 @@ export type Reading = { message: unknown; error?: undefined } | { error: Portico
 export type Reader = (frame: Frame, depth: number) => Awaitable<Reading>;
 
 /** How to close a WebSocket. */
-export interface CloseOptions {
+export interface WebSocketCloseOptions {
   /** Default 1000. An application's own codes are 3000 to 4999. */
   code?: number;
   /** Text for the peer, which is cut to the 123 bytes that the protocol allows. */
@@ -94,10 +94,10 @@ export function weightOf(frame: Frame): number {
   return frame.length + 128;
 }
 
-/** Checks the option `maxMessage`. */
-export function readMaxMessage(value: ByteSize = "4MiB"): number {
-  const bytes = toBytes("maxMessage", value);
-  if (bytes === 0) throw invalidOption("maxMessage", "more than zero", value);
+/** Checks the option `maxMessageSize`. */
+export function readMaxMessageSize(value: ByteSize = "4MiB"): number {
+  const bytes = toBytes("maxMessageSize", value);
+  if (bytes === 0) throw invalidOption("maxMessageSize", "more than zero", value);
   return bytes;
 }
 
@@ -111,7 +111,7 @@ export function readProtocols(protocols: readonly string[] = []): string[] {
 }
 
 /** Checks a close code, and cuts the reason to size. */
-export function readClose(options: CloseOptions = {}): Required<CloseOptions> {
+export function readClose(options: WebSocketCloseOptions = {}): Required<WebSocketCloseOptions> {
   checkKeys("a close", options, ["code", "reason"]);
   const { code = 1000, reason = "" } = options;
   // The codes from 1004 to 1006 describe a close, and are never sent.

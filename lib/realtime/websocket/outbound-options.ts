@@ -12,19 +12,19 @@ import {
 } from "../../base/mod.ts";
 import {
   CONNECTION_KEYS,
-  type ConnectionOptions,
   type ConnectionSettings,
   readConnectionOptions,
+  type RealtimeConnectionOptions,
   toPeriod,
 } from "../connection.ts";
 import {
-  type CloseOptions,
   createReader,
   type MessageFormat,
   type MessageOf,
   type Reader,
-  readMaxMessage,
+  readMaxMessageSize,
   readProtocols,
+  type WebSocketCloseOptions,
 } from "./messages.ts";
 
 /** A WebSocket to another server, which stays connected for as long as the app runs. */
@@ -39,18 +39,18 @@ export interface OutboundWebSocket {
   readonly protocol: string | undefined;
   /**
    * Sends text and bytes as they are, and anything else as JSON. While it is connecting, the message
-   * waits. Returns false, and sends nothing, if it is closed or `maxBuffer` is used up.
+   * waits. Returns false, and sends nothing, if it is closed or `maxBufferSize` is used up.
    */
   send(message: unknown): boolean;
   /** Closes it until `reconnect` is called, and drops the messages that wait for a connection. */
-  close(options?: CloseOptions): void;
+  close(options?: WebSocketCloseOptions): void;
   /** Ends the connection if there is one, and connects now, to another URL if one is given. */
   reconnect(url?: string | URL): void;
 }
 
 /** Options of {@linkcode connectWebSocket}. Its hooks run one at a time; failures are logged. */
 export interface OutboundWebSocketOptions<Format extends MessageFormat | undefined = undefined>
-  extends ConnectionOptions {
+  extends RealtimeConnectionOptions {
   /** A `ws:` or `wss:` URL; `http:` and `https:` stand for them. */
   url: string | URL;
   /** Its name in the log. Default: the URL's host. */
@@ -64,7 +64,7 @@ export interface OutboundWebSocketOptions<Format extends MessageFormat | undefin
   /** The schema of the server's messages, or `"raw"` for text and bytes. By default, any JSON. */
   message?: Format;
   /** The largest message that the server may send. Default `"4MiB"`. */
-  maxMessage?: ByteSize;
+  maxMessageSize?: ByteSize;
   /** How long an attempt to connect may take. Default `"10s"`. */
   connectTimeout?: Duration;
   /**
@@ -79,7 +79,7 @@ export interface OutboundWebSocketOptions<Format extends MessageFormat | undefin
   /** Handles a message that is not what `message` says. By default it is logged. */
   onInvalid?(error: PorticoError, socket: OutboundWebSocket): unknown;
   /** Runs each time that an open connection has ended. */
-  onDisconnect?(socket: OutboundWebSocket, details: Required<CloseOptions>): unknown;
+  onDisconnect?(socket: OutboundWebSocket, details: Required<WebSocketCloseOptions>): unknown;
 }
 
 /** The options with the type of their messages erased. */
@@ -94,14 +94,14 @@ export interface OutboundSettings extends ConnectionSettings {
   readonly protocols: readonly string[];
   readonly ca: string | undefined;
   readonly read: Reader;
-  readonly maxMessage: number;
+  readonly maxMessageSize: number;
   readonly connectTimeout: number;
   readonly reconnect: { readonly delay: number; readonly maxDelay: number } | undefined;
 }
 
 const HOOKS = ["onConnect", "onMessage", "onInvalid", "onDisconnect"] as const;
 const KEYS = [
-  ...["url", "name", "headers", "protocols", "ca", "message", "maxMessage", "connectTimeout"],
+  ...["url", "name", "headers", "protocols", "ca", "message", "maxMessageSize", "connectTimeout"],
   ...["reconnect", ...CONNECTION_KEYS, ...HOOKS],
 ];
 
@@ -124,7 +124,7 @@ export function readOutboundOptions(options: AnyOutboundOptions): OutboundSettin
     protocols: readProtocols(options.protocols),
     ca,
     read: createReader(options.message),
-    maxMessage: readMaxMessage(options.maxMessage),
+    maxMessageSize: readMaxMessageSize(options.maxMessageSize),
     connectTimeout: toPeriod("connectTimeout", options.connectTimeout ?? "10s"),
     reconnect: reconnect === false ? undefined : {
       delay: toPeriod("reconnect.delay", reconnect.delay ?? "1s"),

@@ -5,11 +5,11 @@ import { type OpenWork, openWorkOf } from "../open-work.ts";
 import { Turns } from "../turns.ts";
 import { Dial } from "./dial.ts";
 import {
-  type CloseOptions,
   type Frame,
   type MessageFormat,
   readClose,
   toFrame,
+  type WebSocketCloseOptions,
   weightOf,
 } from "./messages.ts";
 import {
@@ -93,13 +93,13 @@ class Outbound implements OutboundWebSocket {
   send(message: unknown): boolean {
     const frame = toFrame(message);
     const waiting = this.#socket?.bufferedAmount ?? this.#unsentBytes;
-    if (this.status === "closed" || waiting > this.#settings.maxBuffer) return false;
+    if (this.status === "closed" || waiting > this.#settings.maxBufferSize) return false;
     // The caller may use its bytes again before they have gone.
     this.#write(typeof frame === "string" ? frame : frame.slice());
     return true;
   }
 
-  close(options?: CloseOptions): void {
+  close(options?: WebSocketCloseOptions): void {
     const closing = readClose(options);
     this.#forget?.();
     this.#forget = undefined;
@@ -118,7 +118,7 @@ class Outbound implements OutboundWebSocket {
     if (isDue && this.#app.status === "running") this.#attempt();
   }
 
-  #hangUp(closing: Required<CloseOptions>): void {
+  #hangUp(closing: Required<WebSocketCloseOptions>): void {
     clearTimeout(this.#timer);
     const dial = this.#dial;
     this.#dial = undefined;
@@ -165,7 +165,7 @@ class Outbound implements OutboundWebSocket {
     return this.#greeted?.socket;
   }
 
-  #retry({ code, reason }: Required<CloseOptions>): void {
+  #retry({ code, reason }: Required<WebSocketCloseOptions>): void {
     this.#dial = undefined;
     const { reconnect } = this.#settings;
     if (this.#work.isEnding) return this.close();
@@ -177,11 +177,11 @@ class Outbound implements OutboundWebSocket {
   }
 
   #receive(dial: Dial, frame: Frame): void {
-    const { maxBuffer } = this.#settings;
+    const { maxBufferSize } = this.#settings;
     const weight = weightOf(frame);
-    if ((this.#unhandledBytes += weight) > maxBuffer) dial.socket?.pause();
+    if ((this.#unhandledBytes += weight) > maxBufferSize) dial.socket?.pause();
     this.#turns.add("onMessage", () => this.#handle(frame), () => {
-      if ((this.#unhandledBytes -= weight) <= maxBuffer) this.#dial?.socket?.resume();
+      if ((this.#unhandledBytes -= weight) <= maxBufferSize) this.#dial?.socket?.resume();
     });
   }
 

@@ -3,12 +3,12 @@ import type { DisconnectCause } from "../connection.ts";
 import { type Guest, type Host, type Link, Member } from "../hub/member.ts";
 import type { Disconnection } from "../hub/types.ts";
 import {
-  type CloseOptions,
   type Frame,
   readClose,
   type Reader,
   sizeOf,
   toFrame,
+  type WebSocketCloseOptions,
   weightOf,
 } from "./messages.ts";
 import type { WebSocketAdmission, WebSocketClient } from "./types.ts";
@@ -17,12 +17,12 @@ import type { WebSocketAdmission, WebSocketClient } from "./types.ts";
 export interface SocketRules {
   readonly read: Reader;
   readonly depth: number;
-  readonly maxMessage: number;
-  readonly maxBuffer: number;
+  readonly maxMessageSize: number;
+  readonly maxBufferSize: number;
   readonly protocol: string | undefined;
 }
 
-const CLOSES: Partial<Record<DisconnectCause, CloseOptions>> = {
+const CLOSES: Partial<Record<DisconnectCause, WebSocketCloseOptions>> = {
   slow: { code: 1008, reason: "The client did not keep up with its messages" },
   stopping: { code: 1001, reason: "Server shutting down" },
 };
@@ -69,7 +69,7 @@ export class ServedSocket implements Link<Frame> {
   }
 
   write(frame: Frame): boolean {
-    if (this.#socket.bufferedAmount > this.#rules.maxBuffer) this.end({ cause: "slow" });
+    if (this.#socket.bufferedAmount > this.#rules.maxBufferSize) this.end({ cause: "slow" });
     if (this.#socket.readyState !== WebSocket.OPEN) return false;
     this.#socket.send(frame);
     return true;
@@ -97,14 +97,14 @@ export class ServedSocket implements Link<Frame> {
   #receive(frame: Frame): void {
     if (this.#ended) return;
     const { counts } = this.#host;
-    const { maxMessage, maxBuffer } = this.#rules;
+    const { maxMessageSize, maxBufferSize } = this.#rules;
     counts.received++;
-    if (sizeOf(frame) > maxMessage) {
-      const reason = `A message may be at most ${formatBytes(maxMessage)}`;
+    if (sizeOf(frame) > maxMessageSize) {
+      const reason = `A message may be at most ${formatBytes(maxMessageSize)}`;
       return this.end({ cause: "invalid", code: 1009, reason });
     }
     // Deno cannot stop reading from a socket, so a client cannot be made to wait.
-    if (this.#backlog > maxBuffer) {
+    if (this.#backlog > maxBufferSize) {
       const reason = "Messages came faster than they could be handled";
       return this.end({ cause: "invalid", code: 1008, reason });
     }

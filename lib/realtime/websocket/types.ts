@@ -1,16 +1,16 @@
 import type { ByteSize, PorticoError } from "../../base/mod.ts";
-import type { Checked, Inherited, Open, Route, RouteOptions, Router } from "../../core/mod.ts";
-import type { ConnectionOptions } from "../connection.ts";
+import type { Checked, InheritedTypes, Open, Route, RouteOptions, Router } from "../../core/mod.ts";
+import type { RealtimeConnectionOptions } from "../connection.ts";
 import type {
-  Admission,
-  AdmissionHandler,
   Hub,
+  HubAdmission,
+  HubAdmissionHandler,
   HubClient,
   HubOptions,
-  Target,
+  HubTarget,
 } from "../hub/types.ts";
 import type { AllowedOrigins } from "./handshake.ts";
-import type { CloseOptions, MessageFormat, MessageOf } from "./messages.ts";
+import type { MessageFormat, MessageOf, WebSocketCloseOptions } from "./messages.ts";
 
 /** One WebSocket of a hub. */
 export interface WebSocketClient extends HubClient {
@@ -19,11 +19,11 @@ export interface WebSocketClient extends HubClient {
   /** Sends to this connection alone: text and bytes as they are, anything else as JSON. */
   send(message: unknown): void;
   /** Closes it. Its messages that are still waiting to be handled are dropped. */
-  close(options?: CloseOptions): void;
+  close(options?: WebSocketCloseOptions): void;
 }
 
 /** What a WebSocket route's handler says of the client that it lets in. */
-export interface WebSocketAdmission<Message = unknown> extends Admission<WebSocketClient> {
+export interface WebSocketAdmission<Message = unknown> extends HubAdmission<WebSocketClient> {
   /** Handles a message, once the client's earlier ones have been handled. */
   onMessage?(message: Message, client: WebSocketClient): unknown;
   /** Handles a message that is not what the route takes. By default the socket is closed. */
@@ -31,9 +31,10 @@ export interface WebSocketAdmission<Message = unknown> extends Admission<WebSock
 }
 
 /** Options of {@linkcode webSocketHub}. */
-export interface WebSocketHubOptions extends HubOptions<WebSocketClient>, ConnectionOptions {
+export interface WebSocketHubOptions
+  extends HubOptions<WebSocketClient>, RealtimeConnectionOptions {
   /** The largest message that a client may send. Default `"4MiB"`. */
-  maxMessage?: ByteSize;
+  maxMessageSize?: ByteSize;
 }
 
 /** Options of a WebSocket route: those of any route that has no body, and its own. */
@@ -49,14 +50,14 @@ export interface WebSocketRouteOptions extends Omit<RouteOptions, "body" | "prod
 /** WebSockets that can be sent to from anywhere. */
 export interface WebSocketHub extends Hub<WebSocketClient> {
   /** Declares a route, on the app or a group, whose clients join the hub. */
-  route<Outer extends Inherited, Path extends string>(
+  route<Outer extends InheritedTypes, Path extends string>(
     router: Router<Outer>,
     path: Path,
-    handler?: AdmissionHandler<Outer, Path, unknown, WebSocketAdmission>,
+    handler?: HubAdmissionHandler<Outer, Path, unknown, WebSocketAdmission>,
   ): Route;
   /** Declares such a route with options. */
   route<
-    Outer extends Inherited,
+    Outer extends InheritedTypes,
     Path extends string,
     const Options extends Open<WebSocketRouteOptions>,
     Auth = undefined,
@@ -65,7 +66,7 @@ export interface WebSocketHub extends Hub<WebSocketClient> {
     path: Path,
     options: Checked<Options, WebSocketRouteOptions, Auth, NoInfer<Outer>>,
     handler?: NoInfer<
-      AdmissionHandler<
+      HubAdmissionHandler<
         Outer,
         Path,
         Options,
@@ -77,7 +78,7 @@ export interface WebSocketHub extends Hub<WebSocketClient> {
    * Sends to all clients, or to some, on every node: text and bytes as they are, anything else as
    * JSON. It never waits for a client.
    */
-  send(message: unknown, target?: Target): void;
+  send(message: unknown, target?: HubTarget): void;
   /** Closes all clients, or some, on every node. */
-  close(target?: Target, options?: CloseOptions): void;
+  close(target?: HubTarget, options?: WebSocketCloseOptions): void;
 }

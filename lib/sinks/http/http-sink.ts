@@ -2,10 +2,10 @@ import { type Awaitable, checkFunction, checkKeys, isRecord } from "../../base/m
 import type { LogEntry, LogSink } from "../../log/mod.ts";
 import { checkUrl, invalidSecret } from "../checks.ts";
 import { toHeaders } from "./poster.ts";
-import { dataOf, POSTING_KEYS, type PostingOptions, postingSink } from "./posting.ts";
+import { dataOf, POSTING_KEYS, postingSink, type SinkPostingOptions } from "./posting.ts";
 
 /** Options of `httpSink`. */
-export interface HttpSinkOptions extends PostingOptions {
+export interface HttpSinkOptions extends SinkPostingOptions {
   /** Where batches are posted. */
   url: string | URL;
   /** Headers, or a function that gives them for each attempt. The type is JSON unless they say. */

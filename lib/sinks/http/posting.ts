@@ -10,15 +10,15 @@ import { cutToBytes, toUtf8 } from "../bytes.ts";
 import { checkAuthority } from "../checks.ts";
 import {
   DELIVERY_KEYS,
-  type DeliveryOptions,
   type Parcel,
   Refusal,
   remoteSink,
+  type SinkDeliveryOptions,
 } from "../delivery.ts";
 import { type Collector, Poster } from "./poster.ts";
 
 /** The options of every sink that posts over HTTP. */
-export interface PostingOptions extends DeliveryOptions {
+export interface SinkPostingOptions extends SinkDeliveryOptions {
   /** Whether bodies are compressed. Default: true for Splunk, Datadog and Azure, else false. */
   gzip?: boolean;
   /** The largest body before compression. A larger batch is divided. Default `"1MB"`. */
@@ -27,7 +27,7 @@ export interface PostingOptions extends DeliveryOptions {
   ca?: string;
 }
 
-/** The keys of {@linkcode PostingOptions}. */
+/** The keys of {@linkcode SinkPostingOptions}. */
 export const POSTING_KEYS: readonly string[] = ["gzip", "maxBodySize", "ca", ...DELIVERY_KEYS];
 
 /** What one service expects. */
@@ -42,7 +42,7 @@ export interface Service extends Collector {
 }
 
 /** Makes a sink that posts batches to a service. */
-export function postingSink(options: PostingOptions, service: Service): LogSink {
+export function postingSink(options: SinkPostingOptions, service: Service): LogSink {
   const { batchSize = Infinity, bodySize = Infinity, entrySize } = service.limits ?? {};
   const gzip = checkBoolean("gzip", options.gzip ?? service.gzip);
   const maxBodySize = toBytes("maxBodySize", options.maxBodySize ?? "1MB");

@@ -1,11 +1,11 @@
 import { type Awaitable, checkKeys, checkText, isRecord } from "../../base/mod.ts";
 import type { LogEntry, LogSink } from "../../log/mod.ts";
 import { checkServiceUrl, invalidSecret } from "../checks.ts";
-import { POSTING_KEYS, type PostingOptions, postingSink } from "../http/posting.ts";
+import { POSTING_KEYS, postingSink, type SinkPostingOptions } from "../http/posting.ts";
 import { type EntraCredentials, EntraTokens } from "./entra.ts";
 
 /** Options of `azureMonitorSink`. */
-export interface AzureMonitorSinkOptions extends PostingOptions {
+export interface AzureMonitorSinkOptions extends SinkPostingOptions {
   /** The logs ingestion endpoint of the data collection rule, or a data collection endpoint. */
   url: string | URL;
   /** The immutable id of the rule, such as `dcr-…`. */

@@ -2,10 +2,10 @@ import { checkKeys, checkText, invalidOption } from "../../base/mod.ts";
 import type { LogEntry, LogSink } from "../../log/mod.ts";
 import { checkServiceUrl, checkToken } from "../checks.ts";
 import { Refusal } from "../delivery.ts";
-import { dataOf, POSTING_KEYS, type PostingOptions, postingSink } from "../http/posting.ts";
+import { dataOf, POSTING_KEYS, postingSink, type SinkPostingOptions } from "../http/posting.ts";
 
 /** Options of `cloudWatchSink`. */
-export interface CloudWatchSinkOptions extends PostingOptions {
+export interface CloudWatchSinkOptions extends SinkPostingOptions {
   /** The region, such as `"eu-north-1"`. */
   region?: string;
   /** An endpoint to use in place of the region's. With no path, `/ingest/json` is added. */

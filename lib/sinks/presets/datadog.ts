@@ -1,10 +1,10 @@
 import { checkKeys, checkText, invalidOption } from "../../base/mod.ts";
 import type { LogEntry, LogSink } from "../../log/mod.ts";
 import { checkOptionalText, checkServiceUrl, checkTags, checkToken } from "../checks.ts";
-import { POSTING_KEYS, type PostingOptions, postingSink } from "../http/posting.ts";
+import { POSTING_KEYS, postingSink, type SinkPostingOptions } from "../http/posting.ts";
 
 /** Options of `datadogSink`. */
-export interface DatadogSinkOptions extends PostingOptions {
+export interface DatadogSinkOptions extends SinkPostingOptions {
   /** The site of the account, such as `"datadoghq.com"` or `"datadoghq.eu"`. */
   site?: string;
   /** A proxy to use in place of `site`. With no path, `/api/v2/logs` is added. */

@@ -1,10 +1,10 @@
 import { checkKeys, checkText } from "../../base/mod.ts";
 import type { LogEntry, LogSink } from "../../log/mod.ts";
 import { checkOptionalText, checkServiceUrl, checkTags, checkToken } from "../checks.ts";
-import { POSTING_KEYS, type PostingOptions, postingSink } from "../http/posting.ts";
+import { POSTING_KEYS, postingSink, type SinkPostingOptions } from "../http/posting.ts";
 
 /** Options of `splunkSink`. */
-export interface SplunkSinkOptions extends PostingOptions {
+export interface SplunkSinkOptions extends SinkPostingOptions {
   /** The HTTP Event Collector. With no path, `/services/collector/event` is added. */
   url: string | URL;
   /** The collector's token. */

@@ -14,13 +14,13 @@ import {
 import type { LogSink } from "../../log/mod.ts";
 import { cutToBytes, toUtf8 } from "../bytes.ts";
 import { checkAuthority, invalidSecret } from "../checks.ts";
-import { DELIVERY_KEYS, type DeliveryOptions, remoteSink } from "../delivery.ts";
+import { DELIVERY_KEYS, remoteSink, type SinkDeliveryOptions } from "../delivery.ts";
 import { sendDatagrams } from "./datagrams.ts";
 import { FRAME_KEYS, syslogFrame, type SyslogFrameOptions } from "./frame.ts";
 import { Stream, type StreamTarget } from "./stream.ts";
 
 /** Options of `syslogSink`. */
-export interface SyslogSinkOptions extends SyslogFrameOptions, DeliveryOptions {
+export interface SyslogSinkOptions extends SyslogFrameOptions, SinkDeliveryOptions {
   /** The name or address of the server. */
   host: string;
   /** Default 514, or 6514 for TLS. */

@@ -2,18 +2,18 @@ import { checkFunction, checkKeys } from "../../base/mod.ts";
 import {
   type Checked,
   type Extended,
-  type Inherited,
+  type InheritedTypes,
   type Open,
   type Router,
   settingOf,
   type UserOf,
 } from "../../core/mod.ts";
 import { type TokenSource, withTokens } from "../forms/tokens.ts";
-import { type FormOptions, type FormTarget, planForm } from "../forms/plan.ts";
+import { type FormPageOptions, type FormTarget, planForm } from "../forms/plan.ts";
 import { pageServer, PROTECTION_KEYS } from "../server/page-server.ts";
 import type { OpenPageOptions, PageProtection, PageServerOptions } from "../server/types.ts";
 import { openPage, type PageSettings, readMaxEvents, runSession, toAppPage } from "./page/open.ts";
-import type { AppPage, EventOptions, Page, SessionPage } from "./page/types.ts";
+import type { AppPage, Page, PageEventOptions, SessionPage } from "./page/types.ts";
 
 const APP_KEYS = [...PROTECTION_KEYS, "maxEvents"];
 
@@ -24,16 +24,16 @@ export interface LivePagesOptions extends PageServerOptions {
 }
 
 /** The options of an app page. */
-export interface AppPageOptions extends PageProtection, EventOptions {}
+export interface AppPageOptions extends PageProtection, PageEventOptions {}
 
 /** The options of a shared page. */
-export interface SharedPageOptions extends OpenPageOptions, EventOptions {}
+export interface SharedPageOptions extends OpenPageOptions, PageEventOptions {}
 
 /** Builds one visitor's page. The session goes on when it returns, and ends if it throws. */
 export type SessionHandler<User = unknown> = (page: SessionPage<User>) => unknown;
 
 /** The live pages of an app. In a name, `*` stands for random text. */
-export interface LivePages<Outer extends Inherited = Inherited> {
+export interface LivePages<Outer extends InheritedTypes = InheritedTypes> {
   /** Opens a shared page: all visitors see the same controls, and it is kept across restarts. */
   page<const Options extends Open<SharedPageOptions> = Record<never, never>, Auth = undefined>(
     name: string,
@@ -51,9 +51,9 @@ export interface LivePages<Outer extends Inherited = Inherited> {
    * Serves a form for a route or a task, with its field errors, progress and result. A route is
    * called as the visitor. A schema that a form cannot show throws at once.
    */
-  form<const Options extends Open<FormOptions> = Record<never, never>, Auth = undefined>(
+  form<const Options extends Open<FormPageOptions> = Record<never, never>, Auth = undefined>(
     target: FormTarget,
-    options?: Checked<Options, FormOptions, Auth, Outer>,
+    options?: Checked<Options, FormPageOptions, Auth, Outer>,
   ): Promise<AppPage>;
 }
 
@@ -67,7 +67,7 @@ export interface LivePages<Outer extends Inherited = Inherited> {
  * ```
  */
 export function livePages<
-  Outer extends Inherited,
+  Outer extends InheritedTypes,
   const Options extends Open<LivePagesOptions> = Record<never, never>,
   Auth = undefined,
 >(
@@ -78,7 +78,7 @@ export function livePages<
   const { csrf, ...serverOptions } = (options ?? {}) as LivePagesOptions;
   const server = pageServer(csrf === undefined ? router : withTokens(router, csrf), serverOptions);
   const surroundings = { app, isGuarded: Boolean(serverOptions.auth ?? inherited.auth) };
-  const settingsOf = (given: EventOptions): PageSettings => ({
+  const settingsOf = (given: PageEventOptions): PageSettings => ({
     maxEvents: readMaxEvents(given),
     report: (message, error) => app.log.error(message, error === undefined ? {} : { error }),
   });
@@ -102,7 +102,7 @@ export function livePages<
     );
   }
 
-  function form(target: FormTarget, given: FormOptions = {}): Promise<AppPage> {
+  function form(target: FormTarget, given: FormPageOptions = {}): Promise<AppPage> {
     const { name, protection, handler } = planForm(surroundings, target, given);
     return serve(name, protection, handler);
   }

@@ -4,16 +4,22 @@
  * @module
  */
 export * as ui from "./controls/builders.ts";
-export type { Layout } from "./controls/layout.ts";
-export type { Alignment, Control, Length, LiveEvent, Parent } from "./controls/types.ts";
+export type { ControlLayout } from "./controls/layout.ts";
+export type {
+  Control,
+  ControlAlignment,
+  ControlLength,
+  ControlParent,
+  LiveEvent,
+} from "./controls/types.ts";
 export type {
   AppPage,
   CommandValue,
-  EventOptions,
   Page,
+  PageEventOptions,
   PageMethods,
   PageProps,
   WaitEventOptions,
 } from "./page/types.ts";
-export type { ConnectOptions } from "../remote/options.ts";
+export type { PageConnectOptions } from "../remote/options.ts";
 export { app, page, type ScriptHandler, type ScriptOptions } from "./script.ts";

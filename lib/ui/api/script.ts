@@ -1,10 +1,15 @@
 import { checkFunction, checkKeys } from "../../base/mod.ts";
-import { CONNECT_KEYS, connectApp, type ConnectOptions, connectPage } from "../remote/connect.ts";
+import {
+  CONNECT_KEYS,
+  connectApp,
+  connectPage,
+  type PageConnectOptions,
+} from "../remote/connect.ts";
 import { openPage, type PageSettings, readMaxEvents, runSession, toAppPage } from "./page/open.ts";
-import type { AppPage, EventOptions, Page } from "./page/types.ts";
+import type { AppPage, Page, PageEventOptions } from "./page/types.ts";
 
 /** The options of a stand-alone script's `page` and `app`. */
-export interface ScriptOptions extends ConnectOptions, EventOptions {}
+export interface ScriptOptions extends PageConnectOptions, PageEventOptions {}
 
 /** Builds one visitor's page. The session goes on when it returns, and ends if it throws. */
 export type ScriptHandler = (page: Page<undefined>) => unknown;
@@ -56,7 +61,7 @@ export async function app(...args: unknown[]): Promise<AppPage> {
 function readArguments(
   owner: string,
   args: unknown[],
-): { name: string | undefined; connection: ConnectOptions; settings: PageSettings } {
+): { name: string | undefined; connection: PageConnectOptions; settings: PageSettings } {
   const [name, options = {}] = typeof args[0] === "object" ? [undefined, ...args] : args;
   checkKeys(owner, options as object, [...CONNECT_KEYS, "maxEvents"]);
   const { maxEvents, ...connection } = options as ScriptOptions;

@@ -21,10 +21,18 @@ import { type FormSettings, FormView } from "./view.ts";
 export type FormTarget = Route | { readonly route: Route } | FormTask;
 
 const PROTECTION = ["auth", "access", "permissions"];
-const KEYS = ["name", "title", "description", "submitText", "maxItems", "maxResult", ...PROTECTION];
+const KEYS = [
+  "name",
+  "title",
+  "description",
+  "submitText",
+  "maxItems",
+  "maxResultSize",
+  ...PROTECTION,
+];
 
 /** The options of a form page. With no `auth` here or on the server, it has that of its route. */
-export interface FormOptions extends PageProtection {
+export interface FormPageOptions extends PageProtection {
   /** The page's name. By default it is made from the route's `operationId` or the task's name. */
   name?: string;
   /** The heading. By default the route's `summary`, or the task's name. */
@@ -36,7 +44,7 @@ export interface FormOptions extends PageProtection {
   /** The most items that users can add to one list. Default 100. */
   maxItems?: number;
   /** The largest result that is shown. Default `"1MiB"`. */
-  maxResult?: ByteSize;
+  maxResultSize?: ByteSize;
 }
 
 /** An app page that is a form. */
@@ -57,7 +65,7 @@ export interface Surroundings {
 export function planForm(
   { app, isGuarded }: Surroundings,
   target: FormTarget,
-  options: FormOptions,
+  options: FormPageOptions,
 ): FormPlan {
   checkKeys("a form", options, KEYS);
   const route = app.routes.find((route) => route === target || route === Object(target).route);
@@ -67,15 +75,15 @@ export function planForm(
   }
   const subject = route ? `${route.methods} ${route.path}` : `the task ${show(task.name)}`;
   return whileDeclaring(`The form for ${subject}`, () => {
-    const maxResult = toBytes("maxResult", options.maxResult ?? "1MiB");
-    const action = route ? routeAction(app, route, maxResult) : taskAction(app, task);
+    const maxResultSize = toBytes("maxResultSize", options.maxResultSize ?? "1MiB");
+    const action = route ? routeAction(app, route, maxResultSize) : taskAction(app, task);
     const description = options.description ?? action.description;
     const settings: FormSettings = {
       title: checkText("title", options.title ?? action.title),
       description: description ? checkText("description", description) : undefined,
       submitText: checkText("submitText", options.submitText ?? "Submit"),
       maxItems: checkInteger("maxItems", options.maxItems ?? 100, 1),
-      maxResult,
+      maxResultSize,
     };
     // A method that reads a body has nothing to read when a page is opened.
     const { auth } = route?.options ?? {};

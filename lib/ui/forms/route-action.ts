@@ -9,7 +9,7 @@ import { tokenHeader } from "./tokens.ts";
 const TEXT_TYPES = /^text\/|[/+](json|x-ndjson|xml|yaml)$/;
 
 /** Calls a route, through its whole pipeline, as the visitor. */
-export function routeAction(app: App, route: Route, maxResult: number): Action {
+export function routeAction(app: App, route: Route, maxResultSize: number): Action {
   const { operationId, summary, description } = route.options;
   const keys = credentialsOf(app, route).filter(({ scheme }) => scheme.in === "query")
     .map(({ scheme }) => String(scheme.name));
@@ -41,7 +41,7 @@ export function routeAction(app: App, route: Route, maxResult: number): Action {
       if (deferral && response.status === 202) {
         response = await deferral.outcome(response, { signal, progress });
       }
-      return await outcomeOf(response, maxResult, signal);
+      return await outcomeOf(response, maxResultSize, signal);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { invalidOption } from "../../base/mod.ts";
-import type { Context, Inherited, Middleware, Router } from "../../core/mod.ts";
+import type { Context, InheritedTypes, Middleware, Router } from "../../core/mod.ts";
 
 /** The header that the CSRF check reads, whatever other one it has been given. */
 const TOKEN = "portico.csrf";
@@ -11,7 +11,7 @@ export interface TokenSource {
 }
 
 /** Gives visitors their secret with the document, and makes a token as their socket opens. */
-export function withTokens<Outer extends Inherited>(
+export function withTokens<Outer extends InheritedTypes>(
   router: Router<Outer>,
   csrf: TokenSource,
 ): Router<Outer> {

@@ -12,7 +12,7 @@ export interface FormSettings {
   readonly description: string | undefined;
   readonly submitText: string;
   readonly maxItems: number;
-  readonly maxResult: number;
+  readonly maxResultSize: number;
 }
 
 /** Where each field of a form shows its error, by path. */
@@ -22,7 +22,7 @@ type Marks = Map<string, (message: string | undefined) => void>;
 export class FormView {
   readonly #page: SessionPage;
   readonly #action: Action;
-  readonly #maxResult: number;
+  readonly #maxResultSize: number;
   readonly #inputs: ReadonlyMap<string, Input>;
   readonly #fields: ui.Stack;
   readonly #submit: ui.Button;
@@ -37,11 +37,11 @@ export class FormView {
   #running: AbortController | undefined;
 
   constructor(page: SessionPage, action: Action, settings: FormSettings) {
-    const { title, description, submitText, maxItems, maxResult } = settings;
+    const { title, description, submitText, maxItems, maxResultSize } = settings;
     const inputs = new Inputs(maxItems);
     this.#page = page;
     this.#action = action;
-    this.#maxResult = maxResult;
+    this.#maxResultSize = maxResultSize;
     this.#inputs = new Map(
       Array.from(action.parts, ([part, shape]) => [part, inputs.whole(shape)]),
     );
@@ -114,7 +114,7 @@ export class FormView {
   #show(outcome: Outcome): void {
     if (outcome.isDone) {
       const done = ui.message({ kind: "success", value: "Done" });
-      return this.#outcome.add(done, ...resultControls(outcome.result, this.#maxResult));
+      return this.#outcome.add(done, ...resultControls(outcome.result, this.#maxResultSize));
     }
     const { message, issues = [] } = outcome;
     const homeless = issues.filter((issue) => !this.#mark(issue))

@@ -88,7 +88,7 @@ export class Conversation {
       this.#refusal = "";
       const sessionID = kind === "app" ? "" : "0";
       const { hostMessage } = this.#desk.hosting.site.settings.limits;
-      const limit = payload.flag("withLimit") && { maxMessage: hostMessage };
+      const limit = payload.flag("withLimit") && { maxMessageSize: hostMessage };
       return { hostClientID: host.id, sessionID, pageName: name, error: "", ...limit };
     } catch (error) {
       this.#refusal = this.#describe(error);

@@ -16,8 +16,8 @@ export function serveHosts(hosting: Hosting, router: Router, isOwn: HostDesk["is
   const desk: HostDesk = { ...hostProtocol!, hosting, hasAuth, isOwn, hosts: new Map() };
   const hub = webSocketHub(site.app, {
     name: `page hosts ${site.path}`,
-    maxMessage: hostMessage,
-    maxBuffer: Math.max(BACKLOG * hostMessage, SMALLEST_BACKLOG),
+    maxMessageSize: hostMessage,
+    maxBufferSize: Math.max(BACKLOG * hostMessage, SMALLEST_BACKLOG),
   });
   // A host is no visitor: it shows the token, or is on this machine.
   hub.route(router, "/ws", { auth: false }, (_, c) => {

@@ -80,7 +80,7 @@ export class Channel {
     if (this.#closing) throw closedError();
     const id = String(++this.#count);
     const frame = JSON.stringify({ id, action, payload: { pageName: this.pageName, ...payload } });
-    const refusal = tooLong(frame, this.#settings.maxMessage);
+    const refusal = tooLong(frame, this.#settings.maxMessageSize);
     if (refusal) throw refusal;
     const answer = Promise.withResolvers<Payload>();
     this.#requests.set(id, { frame, isRepeatable, answer });
@@ -149,14 +149,14 @@ export class Channel {
   #adopt(
     socket: HostSocket,
     server: string,
-    { hostClientID, pageName, maxMessage }: Payload,
+    { hostClientID, pageName, maxMessageSize }: Payload,
   ): void {
     if (this.signal.aborted) return void socket.close();
     this.#socket = socket;
     this.#hostId = String(hostClientID);
     this.pageName = String(pageName);
     this.url = `${server}/${this.pageName}`;
-    this.#serverLimit = typeof maxMessage === "number" ? maxMessage : Infinity;
+    this.#serverLimit = typeof maxMessageSize === "number" ? maxMessageSize : Infinity;
     for (const id of this.#requests.keys()) this.#send(id);
   }
 

@@ -2,11 +2,11 @@ import { checkFunction, invalidOption, PorticoError } from "../../base/mod.ts";
 import type { AppLink, PageEvent, SessionLink } from "../model/link.ts";
 import { type Address, Channel } from "./channel.ts";
 import { findLocalServer } from "./local.ts";
-import { type ConnectOptions, type ConnectSettings, readConnectOptions } from "./options.ts";
+import { type ConnectSettings, type PageConnectOptions, readConnectOptions } from "./options.ts";
 import { RemoteSession, reportingFailure } from "./session.ts";
 import type { Envelope } from "./socket.ts";
 
-export { CONNECT_KEYS, type ConnectOptions } from "./options.ts";
+export { CONNECT_KEYS, type PageConnectOptions } from "./options.ts";
 
 /** An app page on another process's server. It keeps the process alive until it is closed. */
 export interface RemoteAppLink extends AppLink {
@@ -17,7 +17,7 @@ export interface RemoteAppLink extends AppLink {
 /** Opens a shared page on a server. With no name, or `*` in it, the server makes one up. */
 export async function connectPage(
   name: string | undefined,
-  options: ConnectOptions = {},
+  options: PageConnectOptions = {},
 ): Promise<SessionLink> {
   const settings = readConnectOptions(options);
   const channel: Channel = new Channel({
@@ -42,7 +42,7 @@ export async function connectPage(
  */
 export async function connectApp(
   name: string | undefined,
-  options: ConnectOptions,
+  options: PageConnectOptions,
   onSession: (session: SessionLink) => unknown,
 ): Promise<RemoteAppLink> {
   const settings = readConnectOptions(options);

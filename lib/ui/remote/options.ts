@@ -11,7 +11,7 @@ import {
 } from "../../base/mod.ts";
 
 /** How a script reaches the server of its page. */
-export interface ConnectOptions {
+export interface PageConnectOptions {
   /**
    * The URL of a page server, with the path that it is mounted at. Default: `PORTICO_UI_SERVER`,
    * `PGLET_SERVER`, or else this user's local server, which is started if it is not running.
@@ -33,7 +33,7 @@ export interface ConnectOptions {
   /** How long to keep trying once the connection is lost. Default `"5m"`. */
   reconnectFor?: Duration;
   /** The largest message to send. It should match the server's limit. Default `"8MiB"`. */
-  maxMessage?: ByteSize;
+  maxMessageSize?: ByteSize;
   /** Closes the connection when it aborts. */
   signal?: AbortSignal;
 }
@@ -47,12 +47,12 @@ export interface ConnectSettings {
   readonly clean: boolean;
   readonly permissions: string;
   readonly reconnectFor: number;
-  readonly maxMessage: number;
+  readonly maxMessageSize: number;
   readonly signal: AbortSignal | undefined;
 }
 
 /** The names of the options. */
-export const CONNECT_KEYS: readonly (keyof ConnectOptions)[] = [
+export const CONNECT_KEYS: readonly (keyof PageConnectOptions)[] = [
   "server",
   "token",
   "noWindow",
@@ -60,12 +60,12 @@ export const CONNECT_KEYS: readonly (keyof ConnectOptions)[] = [
   "clean",
   "permissions",
   "reconnectFor",
-  "maxMessage",
+  "maxMessageSize",
   "signal",
 ];
 
 /** Checks the options, and fills them in from the environment. */
-export function readConnectOptions(options: ConnectOptions): ConnectSettings {
+export function readConnectOptions(options: PageConnectOptions): ConnectSettings {
   checkKeys("a page's connection", options, CONNECT_KEYS);
   const { permissions = "", token = variable("TOKEN") ?? "" } = options;
   if (typeof token !== "string") {
@@ -86,7 +86,7 @@ export function readConnectOptions(options: ConnectOptions): ConnectSettings {
     clean: checkBoolean("clean", options.clean ?? false),
     permissions,
     reconnectFor: toMilliseconds("reconnectFor", options.reconnectFor ?? "5m"),
-    maxMessage: toBytes("maxMessage", options.maxMessage ?? "8MiB"),
+    maxMessageSize: toBytes("maxMessageSize", options.maxMessageSize ?? "8MiB"),
     signal: checkSignal(options.signal),
   };
 }

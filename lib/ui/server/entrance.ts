@@ -64,9 +64,9 @@ export class Entrance {
     this.#hub = webSocketHub(app, {
       name: `pages ${path}`,
       maxClients: limits.viewers,
-      maxMessage: limits.browserMessage,
+      maxMessageSize: limits.browserMessage,
       // A snapshot may be waiting when the next patch comes.
-      maxBuffer: 2 * limits.pageSize + 128 * limits.controls,
+      maxBufferSize: 2 * limits.pageSize + 128 * limits.controls,
     });
     clientAssets(router, ASSETS);
     for (const path of ["/", "/:name", "/:account/:name"]) {

@@ -9,7 +9,7 @@ import {
   toList,
   whileDeclaring,
 } from "../../base/mod.ts";
-import { type GroupOptions, type Inherited, type Router, settingOf } from "../../core/mod.ts";
+import { type GroupOptions, type InheritedTypes, type Router, settingOf } from "../../core/mod.ts";
 import { serveHosts } from "../host/route.ts";
 import type { SessionLink } from "../model/link.ts";
 import { toPageName } from "../model/names.ts";
@@ -28,7 +28,7 @@ const GATE_KEYS = ["auth", "access"];
 export const PROTECTION_KEYS: readonly string[] = [...GATE_KEYS, "permissions"];
 
 /** Serves live pages in an app or a group. */
-export function pageServer<Outer extends Inherited>(
+export function pageServer<Outer extends InheritedTypes>(
   outer: Router<Outer>,
   options: PageServerOptions = {},
 ): PageServer {
@@ -106,7 +106,7 @@ export function pageServer<Outer extends Inherited>(
   };
 }
 
-function groupOf<Outer extends Inherited>(
+function groupOf<Outer extends InheritedTypes>(
   router: Router<Outer>,
   path: string,
   options: GroupOptions,

@@ -1,7 +1,4 @@
-/**
- * Loads the helpers behind `portico ui`. It is the command line's way in, and may change.
- * @internal
- */
+/** Loads the helpers behind `portico ui`. */
 export function loadShellTools(): Promise<typeof import("./tools.ts")> {
   return import("./tools.ts");
 }

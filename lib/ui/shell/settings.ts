@@ -5,14 +5,14 @@ import {
   toBytes,
   toMilliseconds,
 } from "../../base/mod.ts";
-import { type ConnectOptions, variable } from "../remote/options.ts";
+import { type PageConnectOptions, variable } from "../remote/options.ts";
 
 /** What the command line asks of a helper. It has to survive JSON. */
 export interface ShellOrders {
   /** The page's name. */
   readonly name?: string;
   /** How to reach its server. */
-  readonly connect: Pick<ConnectOptions, "server" | "noWindow" | "clean" | "permissions">;
+  readonly connect: Pick<PageConnectOptions, "server" | "noWindow" | "clean" | "permissions">;
   /** The process whose end ends the helper. */
   readonly owner?: number;
   /** The time between `timer tick` events. */

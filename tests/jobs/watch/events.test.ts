@@ -133,7 +133,7 @@ Deno.test("a name that is not UTF-8 does not end the watch", async () => {
 });
 
 Deno.test("polling finds a change that gives no event", async () => {
-  await using site = await watching({ poll: "500ms" }, { "in/a": "" });
+  await using site = await watching({ pollInterval: "500ms" }, { "in/a": "" });
   await site.check("ln a ../alias; touch b", "created b");
   await site.check("echo more >> ../alias", "changed a");
 });
@@ -141,7 +141,7 @@ Deno.test("polling finds a change that gives no event", async () => {
 Deno.test("removing a watcher leaves one on an overlapping folder working", async () => {
   await using site = await watching({}, { "in/sub/a": "" });
   const inner = watchFiles(site.app, { path: "in/sub" }, () => assert.fail("It was removed"));
-  await inner.ready;
+  await inner.ready();
   inner.remove();
   await site.check("touch b", "created b");
   await site.check("touch sub/c", "created sub/c");

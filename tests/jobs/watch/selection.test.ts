@@ -87,7 +87,7 @@ Deno.test("wrong options fail at once", async () => {
     { debounce: 0 },
     { debounce: Infinity },
     { maxWait: "soon" },
-    { poll: true },
+    { pollInterval: true },
     { recursive: "no" },
     { maxFiles: 0 },
   ];

@@ -63,7 +63,7 @@ Deno.test("a handler's refusal is shown, but not its crash or an answer over the
     const errors = [{ path: "name", message: "is taken" }];
     throw new HttpError(409, "Not today", name === "taken" ? { extensions: { errors } } : {});
   });
-  await site.pages.form(route, { name: "names", maxResult: 1000 });
+  await site.pages.form(route, { name: "names", maxResultSize: 1000 });
   const form = await fillIn(site, "names");
   const submit = (name: string) => form.enter("Name", name).then(form.submit);
   assert.equal(await submit("other"), "Not today");

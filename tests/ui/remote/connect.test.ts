@@ -74,7 +74,7 @@ Deno.test("a wrong token, a missing server and wrong options fail at once", asyn
   await assert.rejects(connect({ sever: "a" }), /Unknown option "sever"/);
   await assert.rejects(connect({ signal: AbortSignal.abort() }), { name: "AbortError" });
 
-  const link = await connect({ token: "the right token, at length", maxMessage: 300 });
+  const link = await connect({ token: "the right token, at length", maxMessageSize: 300 });
   await assert.rejects(send(link, `set page title=${"é".repeat(150)}`), { code: "input_too_long" });
   assert.deepEqual(await send(link, "get page title"), [""]);
   await link.close();

@@ -6,14 +6,14 @@ import type {
   Callback,
   Control,
   ControlOptions,
+  ControlParent,
   Focusable,
-  Parent,
   ValueEvent,
   WithIcon,
 } from "./types.ts";
 
 /** What buttons and items have in common. Their children are the items of their menu. */
-export interface Action extends Control, Parent<Item>, WithIcon {
+export interface Action extends Control, ControlParent<Item>, WithIcon {
   /** What it says. */
   text?: string;
   /** A smaller second line. */
@@ -97,7 +97,7 @@ export function item(options?: ControlOptions<Item>): Item {
 }
 
 /** A row of commands. */
-export interface Toolbar extends Control, Parent<Item> {
+export interface Toolbar extends Control, ControlParent<Item> {
   /** The items in its "more" menu. */
   overflow: Item[];
   /** The items at its far end. */
@@ -122,7 +122,7 @@ export function toolbar(options?: ControlOptions<Toolbar>): Toolbar {
 }
 
 /** A tree of links. Its own children are the groups. */
-export interface Nav extends Control, Parent<Item> {
+export interface Nav extends Control, ControlParent<Item> {
   /** Its name for screen readers. */
   title?: string;
   /** The key of the chosen item. */

@@ -1,7 +1,14 @@
 import { BORDER, CALLBACK, COMMON, CONTROLS, FLAG, oneOf, TEXT, TEXT_OR_NUMBER } from "./kinds.ts";
 import { build } from "./live.ts";
 import type { Spec } from "./spec.ts";
-import type { Bordered, Callback, Control, ControlOptions, Length, Parent } from "./types.ts";
+import type {
+  Bordered,
+  Callback,
+  Control,
+  ControlLength,
+  ControlOptions,
+  ControlParent,
+} from "./types.ts";
 
 /** A size of type. */
 export type TextSize =
@@ -114,7 +121,7 @@ export function html(options?: ControlOptions<Html>): Html {
 }
 
 /** A link, around its text or its children. */
-export interface Link extends Control, Parent, Lettering {
+export interface Link extends Control, ControlParent, Lettering {
   /** Its text. */
   value?: string;
   /** Where it leads. */
@@ -153,7 +160,7 @@ export interface Icon extends Control {
   /** Its colour. */
   color?: string;
   /** Its size. */
-  size?: Length;
+  size?: ControlLength;
   /** What it means. Without this, screen readers pass over it. */
   title?: string;
 }

@@ -1,4 +1,4 @@
-import type { Callback, Control, Length, LiveEvent } from "./types.ts";
+import type { Callback, Control, ControlLength, LiveEvent } from "./types.ts";
 
 /** An event in one row of a grid. */
 export interface RowEvent<Row> extends LiveEvent {
@@ -34,9 +34,9 @@ export interface Column<Row> {
   /** Lets users drag its edge. */
   resizable?: boolean;
   /** Its least width. */
-  minWidth?: Length;
+  minWidth?: ControlLength;
   /** Its greatest width. */
-  maxWidth?: Length;
+  maxWidth?: ControlLength;
   /** The name of an icon for the heading. */
   icon?: string;
   /** Shows the icon without the heading. */

@@ -12,26 +12,26 @@ import {
 import { build } from "./live.ts";
 import { carried, type Spec } from "./spec.ts";
 import type {
-  Alignment,
   Bordered,
   Callback,
   Control,
+  ControlAlignment,
+  ControlLength,
   ControlOptions,
-  Length,
-  Parent,
+  ControlParent,
   ValueEvent,
 } from "./types.ts";
 
 /** How a stack or a page lays out its children. */
-export interface Layout {
+export interface ControlLayout {
   /** Where they go from left to right. */
-  horizontalAlign?: Alignment;
+  horizontalAlign?: ControlAlignment;
   /** Where they go from top to bottom. */
-  verticalAlign?: Alignment;
+  verticalAlign?: ControlAlignment;
   /** Takes the whole height. */
   verticalFill?: boolean;
   /** The space between them. Default 10. */
-  gap?: Length;
+  gap?: ControlLength;
   /** The colour behind them. */
   bgcolor?: string;
 }
@@ -46,19 +46,19 @@ export const LAYOUT = {
 } as const;
 
 /** A column or a row of controls. */
-export interface Stack extends Control, Parent, Layout, Bordered {
+export interface Stack extends Control, ControlParent, ControlLayout, Bordered {
   /** Makes it a row. */
   horizontal?: boolean;
   /** Lets a row go on in the next line. */
   wrap?: boolean;
   /** Its least width. */
-  minWidth?: Length;
+  minWidth?: ControlLength;
   /** Its greatest width. */
-  maxWidth?: Length;
+  maxWidth?: ControlLength;
   /** Its least height. */
-  minHeight?: Length;
+  minHeight?: ControlLength;
   /** Its greatest height. */
-  maxHeight?: Length;
+  maxHeight?: ControlLength;
   /** Scrolls what is too wide. */
   scrollX?: boolean;
   /** Scrolls what is too tall. */
@@ -95,7 +95,7 @@ export function stack(options?: ControlOptions<Stack>): Stack {
 }
 
 /** Panes with gutters between them that users drag. */
-export interface SplitStack extends Control, Parent {
+export interface SplitStack extends Control, ControlParent {
   /** Puts the panes side by side. */
   horizontal?: boolean;
   /** The thickness of a gutter in pixels. */
@@ -131,7 +131,7 @@ export function splitStack(options?: ControlOptions<SplitStack>): SplitStack {
 }
 
 /** One tab with its content. */
-export interface Tab extends Control, Parent {
+export interface Tab extends Control, ControlParent {
   /** Tells it from the others. By default, its text. */
   key?: string;
   /** Its heading. By default, its key. */
@@ -153,7 +153,7 @@ export function tab(options?: ControlOptions<Tab>): Tab {
 }
 
 /** Tabs, of which one is shown. */
-export interface Tabs extends Control, Parent<Tab> {
+export interface Tabs extends Control, ControlParent<Tab> {
   /** The key of the tab that is shown. By default, the first. */
   value: string;
   /** Draws the headings as filled buttons. */

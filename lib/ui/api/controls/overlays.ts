@@ -12,10 +12,10 @@ import {
 import { build } from "./live.ts";
 import type { Spec } from "./spec.ts";
 import { nodesOf, STATE } from "./state.ts";
-import type { Callback, Control, ControlOptions, Length, Parent } from "./types.ts";
+import type { Callback, Control, ControlLength, ControlOptions, ControlParent } from "./types.ts";
 
 /** What dialogs and panels have in common. */
-export interface Overlay extends Control, Parent {
+export interface Overlay extends Control, ControlParent {
   /** Whether it is shown. Default false. */
   open: boolean;
   /** Its heading. */
@@ -59,7 +59,7 @@ export interface Dialog extends Overlay {
   /** Keeps its top still when its height changes. */
   fixedTop?: boolean;
   /** Its greatest width. */
-  maxWidth?: Length;
+  maxWidth?: ControlLength;
 }
 
 const DIALOG: Spec<Dialog> = {
@@ -122,7 +122,7 @@ export function panel(options?: ControlOptions<Panel>): Panel {
 }
 
 /** A bubble beside another control. It is shown while it is `visible`. */
-export interface Callout extends Control, Parent {
+export interface Callout extends Control, ControlParent {
   /** The control that it points at, which must come before it, or that control's full id. */
   target?: Control | string;
   /** Where it goes, such as `"bottomLeft"`. */

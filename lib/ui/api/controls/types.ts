@@ -1,8 +1,8 @@
 /** A CSS length such as `"50%"`, or a number of pixels. */
-export type Length = string | number;
+export type ControlLength = string | number;
 
 /** Where children go along one axis. */
-export type Alignment =
+export type ControlAlignment =
   | "start"
   | "end"
   | "center"
@@ -44,13 +44,13 @@ export interface Control {
   /** Stops users from using it, and its children. Default false. */
   disabled: boolean;
   /** Its width. */
-  width?: Length;
+  width?: ControlLength;
   /** Its height. */
-  height?: Length;
+  height?: ControlLength;
   /** The space inside its edges. */
-  padding?: Length;
+  padding?: ControlLength;
   /** The space around it. */
-  margin?: Length;
+  margin?: ControlLength;
   /** Text that its events carry. */
   data?: string;
   /** Takes it out of its parent. It keeps its values, and can be added again. */
@@ -58,7 +58,7 @@ export interface Control {
 }
 
 /** A control that holds others. */
-export interface Parent<Child extends Control = Control> {
+export interface ControlParent<Child extends Control = Control> {
   /** Its children. Assign a list, or change this one. A control that is added leaves its old place. */
   children: Child[];
   /** Adds children at the end. */
@@ -78,11 +78,11 @@ export interface Bordered {
   /** As in CSS, such as `"solid"`. */
   borderStyle?: string;
   /** The border's thickness. */
-  borderWidth?: Length;
+  borderWidth?: ControlLength;
   /** The border's colour. */
   borderColor?: string;
   /** Rounds the corners. */
-  borderRadius?: Length;
+  borderRadius?: ControlLength;
 }
 
 /** A control that can have the keyboard's focus. */

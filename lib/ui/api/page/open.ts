@@ -9,7 +9,7 @@ import { EventQueue } from "./queue.ts";
 import { PRESET, ROOT } from "./root.ts";
 import { Sender } from "./sender.ts";
 import { parseTemplate } from "./template.ts";
-import type { AppPage, EventOptions, PageMethods, SessionPage } from "./types.ts";
+import type { AppPage, PageEventOptions, PageMethods, SessionPage } from "./types.ts";
 import { Writer } from "./writer.ts";
 
 const CLOSE: PageEvent = { target: "page", name: "close", data: "" };
@@ -22,7 +22,7 @@ export interface PageSettings {
 }
 
 /** Checks the option `maxEvents`. */
-export function readMaxEvents({ maxEvents = 1000 }: EventOptions): number {
+export function readMaxEvents({ maxEvents = 1000 }: PageEventOptions): number {
   return checkInteger("maxEvents", maxEvents, 1);
 }
 

@@ -1,19 +1,19 @@
 import type { Duration } from "../../../base/mod.ts";
 import type { Context } from "../../../core/mod.ts";
-import type { Layout } from "../controls/layout.ts";
-import type { Control, Length, LiveEvent, Parent } from "../controls/types.ts";
+import type { ControlLayout } from "../controls/layout.ts";
+import type { Control, ControlLength, ControlParent, LiveEvent } from "../controls/types.ts";
 
 /** What may be put into a command with `send`. A control stands for its id. */
 export type CommandValue = string | number | boolean | Date | Control | undefined;
 
 /** The properties of a page itself. */
-export interface PageProps<User = unknown> extends Layout {
+export interface PageProps<User = unknown> extends ControlLayout {
   /** The controls that this script has put on it. Assign a list, or change this one. */
   children: Control[];
   /** The title of the browser's tab. */
   title?: string;
   /** The space inside its edges. */
-  padding?: Length;
+  padding?: ControlLength;
   /** By default it follows the browser. */
   theme?: "light" | "dark";
   /** The accent colour. */
@@ -73,7 +73,7 @@ export interface WaitEventOptions {
 }
 
 /** What a page does besides holding properties. */
-export interface PageMethods<User = unknown> extends Pick<Parent, "add">, AsyncDisposable {
+export interface PageMethods<User = unknown> extends Pick<ControlParent, "add">, AsyncDisposable {
   /** Its name on the server, such as `"p/hello"`. */
   readonly name: string;
   /** Where a browser finds it. */
@@ -121,7 +121,7 @@ export interface AppPage extends AsyncDisposable {
 }
 
 /** The option that every page takes. */
-export interface EventOptions {
+export interface PageEventOptions {
   /** How many events may wait for `waitEvent`. Beyond that the oldest go. Default 1,000. */
   maxEvents?: number;
 }
