@@ -1,4 +1,9 @@
-import type { HttpMethods, Pipeline, PipelineResponse } from "@azure/core-rest-pipeline";
+import type {
+  HttpMethods,
+  Pipeline,
+  PipelinePolicy,
+  PipelineResponse,
+} from "@azure/core-rest-pipeline";
 import type { TokenCredential } from "@azure/identity";
 import { AzureError, calling, refusalPolicy } from "./errors.ts";
 import type { Settings } from "./options.ts";
@@ -19,6 +24,26 @@ interface Page<Item> {
 
 const loadPipeline = () => loadSdk(() => import("@azure/core-rest-pipeline"));
 
+/**
+ * A PATCH is made from a read, and after the wait for a retry it would undo what others have changed
+ * meanwhile. It then fails as a conflict, so that its caller reads again.
+ */
+function freshPatchPolicy(): PipelinePolicy {
+  const outcomes = new WeakMap<object, string>();
+  return {
+    name: "porticoFreshPatches",
+    async sendRequest(request, next) {
+      if (request.method !== "PATCH") return await next(request);
+      const outcome = outcomes.get(request);
+      if (outcome) throw new AzureError(outcome, 409);
+      outcomes.set(request, "Azure did not answer");
+      const response = await next(request);
+      outcomes.set(request, `Azure answered ${response.status}`);
+      return response;
+    },
+  };
+}
+
 /** A JSON API at one origin, with the SDK's token cache and retries. */
 export class RestApi {
   readonly #origin: string;
@@ -34,6 +59,7 @@ export class RestApi {
       const scopes = `${origin}/.default`;
       pipeline.addPolicy(refusalPolicy(300));
       pipeline.addPolicy(sdk.bearerTokenAuthenticationPolicy({ credential, scopes }));
+      pipeline.addPolicy(freshPatchPolicy(), { afterPhase: "Retry" });
       return pipeline;
     });
   }

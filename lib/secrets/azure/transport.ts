@@ -13,6 +13,8 @@ import type { Settings } from "./options.ts";
 
 /** The SDK retries by Node's error codes, which `fetch` does not give. */
 const RETRIED = "ECONNRESET";
+/** As in the SDK's own back-off. */
+const LONGEST_BACK_OFF = 64_000;
 
 /** Imports a package of the SDK, which reads many variables and names the system to Azure. */
 export function loadSdk<Module>(load: () => Promise<Module>): Promise<Module> {
@@ -41,6 +43,7 @@ export function clientOptions(
   origin: string | undefined,
   settings: Settings,
 ): PipelineOptions & { httpClient: HttpClient } {
+  const backOffs = new WeakMap<PipelineRequest, number>();
   const sendRequest: HttpClient["sendRequest"] = async (request) => {
     const target = new URL(request.url).origin;
     if (origin !== undefined && target !== origin) {
@@ -49,6 +52,12 @@ export function clientOptions(
     const { createHttpHeaders } = await import("@azure/core-rest-pipeline");
     const { response, bodyAsText } = await exchange(request, settings);
     const headers = createHttpHeaders(Object.fromEntries(response.headers));
+    // The SDK repeats a 429 only if it names a time, which Graph and Key Vault do not always.
+    if (response.status === 429 && !headers.has("retry-after")) {
+      const pause = backOffs.get(request) ?? settings.pollInterval;
+      backOffs.set(request, Math.min(pause * 2, LONGEST_BACK_OFF));
+      headers.set("retry-after-ms", pause);
+    }
     return { request, status: response.status, headers, bodyAsText };
   };
   return {

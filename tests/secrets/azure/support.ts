@@ -7,6 +7,7 @@ import { StandIn } from "./stand-in/mod.ts";
 /** A running app that rotates against a stand-in, and never retries a run by itself. */
 export async function setUp(options: Partial<AzureOptions> = {}) {
   const cloud = new StandIn();
+  cloud.isDirect = true;
   const app = testApp({ store: openKvStore({ path: ":memory:" }) });
   const open = () => {
     const { cosmosDBAccount, entraServicePrincipal, keyVaults } = cloud.connect(options);

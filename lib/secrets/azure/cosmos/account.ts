@@ -107,14 +107,21 @@ export class CosmosAccount {
   /** Follows a long-running operation. It can take hours, so only the signal limits it. */
   async #finish(accepted: Reply<unknown>, signal: AbortSignal): Promise<void> {
     if (accepted.status === 200) return;
-    const monitor = accepted.headers.get("azure-asyncoperation");
-    const link = monitor ?? accepted.headers.get("location");
-    if (link === undefined) return;
+    const location = accepted.headers.get("location");
+    let monitor = accepted.headers.get("azure-asyncoperation");
     const patience = new Patience(this.#settings, signal);
     let { headers } = accepted;
     while (true) {
+      const link = monitor ?? location;
+      if (link === undefined) return;
       await patience.pause(Number(headers.get("retry-after")) * 1000 || undefined);
-      const reply = await this.#api.send<Operation>("GET", link, signal);
+      const look = this.#api.send<Operation>("GET", link, signal);
+      // The monitor lies outside the account, so a role on the account alone may not reach it.
+      const reply = await unless(monitor && location ? [403] : [], look);
+      if (!reply) {
+        monitor = undefined;
+        continue;
+      }
       const { status, error } = reply.body;
       if (status === "Failed" || status === "Canceled") {
         const detail = error?.message ? `: ${error.message}` : "";

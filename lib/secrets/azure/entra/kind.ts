@@ -111,7 +111,7 @@ function principalCredential(
 
     async verify(outputs, mark, { signal }) {
       const found = await findPrincipal(api, { id: mark.objectId }, signal);
-      await verifyLogin(found.appId, await proofOf(outputs), settings, signal);
+      await verifyLogin(found.appId, proofOf(outputs), settings, signal);
     },
 
     async retire(mark, { live, signal }) {

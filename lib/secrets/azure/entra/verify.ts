@@ -1,4 +1,4 @@
-import { Buffer } from "node:buffer";
+import { readPfx } from "../../../core/mod.ts";
 import type { Outputs } from "../../rotation/kinds.ts";
 import { AzureError, calling } from "../errors.ts";
 import type { Settings } from "../options.ts";
@@ -6,22 +6,23 @@ import { principalLogin, type Proof } from "../principal-login.ts";
 import { Patience } from "../waiting.ts";
 import { CONFIRMATIONS } from "./principal.ts";
 
-/** Entra does not know the secret, or the certificate. */
-const NOT_KNOWN_YET = /AADSTS(7000215|700027)\b/;
+/** Entra does not know the secret, knows only expired ones, or does not know the certificate. */
+const NOT_KNOWN_YET = /AADSTS(7000215|7000222|700027)\b/;
 /** Conditional Access is applied only once the credential has been accepted. */
 const BLOCKED_BY_POLICY = /AADSTS53003\b/;
 
 /** What signs in, from the very outputs that consumers will get. */
-export async function proofOf(outputs: Outputs): Promise<Proof> {
+export function proofOf(outputs: Outputs): Proof {
   const clientSecret = outputs.ServicePrincipalSecret;
   if (typeof clientSecret === "string") return { clientSecret };
-  const { createSecureContext } = await import("node:tls");
-  // A login takes PEM, which is how Deno keeps a PFX file that it has opened.
-  const { key, cert } = createSecureContext({
-    pfx: Buffer.from(outputs.ServicePrincipalPrivateCertificate),
-    passphrase: String(outputs.ServicePrincipalPrivateCertificatePassword),
-  }).context;
-  return { certificate: `${key}\n${cert}` };
+  const { key, certificates: [certificate] } = readPfx(
+    {
+      label: "the new certificate",
+      bytes: outputs.ServicePrincipalPrivateCertificate as Uint8Array,
+    },
+    String(outputs.ServicePrincipalPrivateCertificatePassword),
+  );
+  return { certificate: `${key.export({ type: "pkcs8", format: "pem" })}${certificate}` };
 }
 
 /** Signs in with a new credential until that has worked several times running. */

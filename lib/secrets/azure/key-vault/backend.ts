@@ -9,19 +9,23 @@ const JSON_VALUE = "application/vnd.portico+json";
 
 /** The secrets of a key vault, as a vault. */
 export function keyVaultBackend(vault: KeyVault, settings: Settings): VaultBackend {
+  async function enabledSecret(key: string, signal: AbortSignal | undefined) {
+    try {
+      return await vault.secrets(key, signal, (sdk, options) => sdk.getSecret(key, options));
+    } catch (error) {
+      const isDisabled = hasStatus(error, 403) && error.reason === "SecretDisabled";
+      if (isDisabled || hasStatus(error, 404)) return undefined;
+      throw error;
+    }
+  }
+
   return {
     refusesKey: (key) =>
       OBJECT_NAME.test(key) ? undefined : `Key Vault takes only ${OBJECT_NAME_RULE}`,
 
     async read(key, { signal }) {
-      let secret;
-      try {
-        secret = await vault.secrets(key, signal, (sdk, options) => sdk.getSecret(key, options));
-      } catch (error) {
-        const isDisabled = hasStatus(error, 403) && error.reason === "SecretDisabled";
-        if (isDisabled || hasStatus(error, 404)) return undefined;
-        throw error;
-      }
+      const secret = await enabledSecret(key, signal);
+      if (!secret) return undefined;
       if (secret.properties.contentType !== JSON_VALUE) return secret.value;
       try {
         return JSON.parse(secret.value ?? "");
@@ -59,6 +63,17 @@ export function keyVaultBackend(vault: KeyVault, settings: Settings): VaultBacke
     },
 
     async delete(key, { signal }) {
+      // A later write recovers the name, which would bring the value back into force.
+      const version = (await enabledSecret(key, signal))?.properties.version;
+      if (version) {
+        const disabling = vault.secrets(
+          key,
+          signal,
+          (sdk, options) =>
+            sdk.updateSecretProperties(key, version, { ...options, enabled: false }),
+        );
+        await unless([404], disabling);
+      }
       const begin = () =>
         vault.secrets(key, signal, (sdk, options) => sdk.beginDeleteSecret(key, options));
       await whileBusy(settings, signal, () => unless([404], begin()));

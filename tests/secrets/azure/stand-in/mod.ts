@@ -23,13 +23,19 @@ export class StandIn {
   readonly clientSecret = this.rotator.addPassword({ displayName: "login" }).secretText!;
   /** Each request, as `METHOD host/path`. */
   readonly requests: string[] = [];
+  /** Skips the socket, which is much of the cost of a run. */
+  isDirect = false;
   intercept: Interceptor = (_, serve) => serve();
   challenge = `Bearer authorization="${ENDPOINTS.authority}/${TENANT}", ` +
     `resource="${ENDPOINTS.vault}"`;
 
   readonly #server = Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen() {} },
-    (request) => this.#receive(request),
+    async (request) => {
+      const { method, url, headers } = request;
+      const target = url.replace(`http://${this.address}/`, "https://");
+      return await this.#receive(target, { method, headers, body: await request.text() });
+    },
   );
   readonly address = `127.0.0.1:${this.#server.addr.port}`;
 
@@ -41,7 +47,10 @@ export class StandIn {
       endpoints: ENDPOINTS,
       retries: 0,
       pollInterval: 0,
-      fetch: (url, init) => fetch(url.replace(/^https?:\/\//, `http://${this.address}/`), init),
+      fetch: (url, init) =>
+        this.isDirect
+          ? this.#receive(url, init)
+          : fetch(url.replace(/^https?:\/\//, `http://${this.address}/`), init),
       ...options,
     });
   }
@@ -57,20 +66,21 @@ export class StandIn {
       pattern.test(line) && times-- > 0 ? answer(line, serve) : earlier(line, serve);
   }
 
-  async #receive(request: Request): Promise<Response> {
-    const url = new URL(request.url.replace(`http://${this.address}/`, "https://"));
-    const text = await request.text();
-    const isForm = request.headers.get("content-type")?.includes("urlencoded");
+  async #receive(target: string, request: RequestInit): Promise<Response> {
+    const url = new URL(target);
+    const headers = new Headers(request.headers);
+    const text = request.body as string | undefined;
+    const isForm = headers.get("content-type")?.includes("urlencoded");
     const call: Call = {
-      method: request.method,
+      method: request.method!,
       url,
       path: url.pathname.split("/").filter(Boolean).map(decodeURIComponent),
       body: isForm ? Object.fromEntries(new URLSearchParams(text)) : JSON.parse(text || "{}"),
     };
-    const token = request.headers.get("authorization")?.replace("Bearer ", "");
+    const token = headers.get("authorization")?.replace("Bearer ", "");
     const line = `${request.method} ${url.host}${url.pathname}`;
     this.requests.push(line);
-    return this.intercept(line, () => this.#serve(call, token));
+    return await this.intercept(line, () => this.#serve(call, token));
   }
 
   #serve(call: Call, token = ""): Response {

@@ -48,13 +48,17 @@ Deno.test("a disabled secret is absent, but a lack of permission is an error", a
   assert.doesNotMatch(Deno.inspect(error, { depth: 9, showHidden: true }), /hunter2|token-/);
 });
 
-Deno.test("a deleted name can be written again", async () => {
+Deno.test("a deleted name can be written again, and its old value never comes back", async () => {
   await using world = openVault();
-  const { secrets } = world;
+  const { cloud, secrets } = world;
   await secrets.set("key", "one");
   await secrets.delete("key");
   await secrets.delete("key");
   assert.equal(await secrets.get("key"), undefined);
+  cloud.divert(/recover$/, lostReply);
+  await assert.rejects(secrets.set("key", "two"), /504/);
+  assert.equal(await secrets.get("key"), undefined);
+  await secrets.delete("key");
   await secrets.set("key", "two");
   assert.equal(await secrets.get("key"), "two");
 });
@@ -70,6 +74,8 @@ Deno.test("throttling and faults are retried, up to the limit", async () => {
   cloud.divert(/./, throttled, 3);
   await assert.rejects(secrets.get("key"), /Azure answered 429/);
   assert.equal(cloud.count(/^GET.*secrets/), 6);
+  cloud.divert(/./, () => failure(429, "Throttled", "It names no time"), 2);
+  assert.equal(await secrets.get("key"), "one");
 });
 
 Deno.test("a reply that is too slow or too large is an error that says so", async () => {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import type { Version } from "./stand-in/key-vault.ts";
 import { lostReply, type StandIn, unavailable } from "./stand-in/mod.ts";
-import { certificateJob, cosmosJob, reuseRsaKey, secretJob, setUp } from "./support.ts";
+import { certificateJob, cosmosJob, secretJob, setUp } from "./support.ts";
 
 /** Requests that change something, for which a lost reply differs from a refusal. */
 const CHANGE = /^(PUT|PATCH)|(regenerateKey|Password|import)$/;
@@ -9,14 +9,12 @@ const CHANGE = /^(PUT|PATCH)|(regenerateKey|Password|import)$/;
 /** Lets steps overlap, as each spends half its time on timers. */
 const SIDE_BY_SIDE = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
 
-reuseRsaKey();
-
 interface Subject {
   job: object;
   /** Whether each run starts with no tokens, so that the requests for those fail too. */
   isCold?: boolean;
-  /** Whether to pass a request by, given the one before it. */
-  spares?(line: string, previous: string | undefined): boolean;
+  /** Whether to pass a request by. */
+  spares?(line: string): boolean;
   /** What consumers would read now. */
   held(): string[];
   isValid(value: string): boolean;
@@ -38,7 +36,9 @@ async function failEveryRequest(describe: (cloud: StandIn) => Subject): Promise<
     let failed: string | undefined;
     let position = 0;
     cloud.intercept = (line, serve) => {
-      const isTarget = !subject.spares?.(line, cloud.requests.at(-2)) && position++ === target;
+      // A loop that polls fails alike in every round.
+      const isRepeat = line === cloud.requests.at(-2) && !CHANGE.test(line);
+      const isTarget = !isRepeat && !subject.spares?.(line) && position++ === target;
       if (isTarget) failed = line;
       const response = isTarget ? fault(line, serve) : serve();
       if (![...before, ...subject.held()].every(subject.isValid)) lockouts.push(line);
@@ -114,8 +114,8 @@ function entraCertificate({ entra, certificates }: StandIn): Subject {
   billing.addCertificate("foreign");
   return {
     job: certificateJob(),
-    // Its runs are slow, and the secret's have the same sign-ins and repeated reads.
-    spares: (line, previous) => line === previous || line.includes(" login."),
+    // Its runs are slow, and the secret's have the same sign-ins.
+    spares: (line) => line.includes(" login."),
     held: () => [certificates.current("login").value],
     isValid: (value) => billing.hasCertificate(value),
     assertTidy() {

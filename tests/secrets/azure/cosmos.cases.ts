@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { lostReply, unavailable } from "./stand-in/mod.ts";
+import { failure, lostReply, unavailable } from "./stand-in/mod.ts";
 import { cosmosJob, setUp } from "./support.ts";
 
 Deno.test("a SACRED Cosmos DB definition loads unchanged, and its keys take turns", async () => {
   await using world = await setUp();
+  world.cloud.isDirect = false;
   const { cosmos, secrets } = world.cloud;
   const { name } = await world.jobs.register({
     ...cosmosJob({ keyType: "ReadOnly" }),
@@ -115,6 +116,21 @@ Deno.test("a regeneration is followed to its end, however Azure reports it", asy
   cosmos.monitorOrigin = "https://elsewhere.test";
   await assert.rejects(world.run(), /led to https:\/\/elsewhere.test, which was not followed/);
   assert.equal(cloud.count(/elsewhere/), 0);
+});
+
+Deno.test("a login that may not read the monitor follows the location instead", async () => {
+  await using world = await setUp();
+  const { cloud, cloud: { cosmos } } = world;
+  await world.register(cosmosJob());
+  cosmos.monitor = "location";
+  cloud.divert(/regenerateKey/, (_, serve) => {
+    const accepted = serve();
+    accepted.headers.set("azure-asyncoperation", `${cosmos.monitorOrigin}/operationsStatus/1`);
+    return accepted;
+  });
+  cloud.divert(/operationsStatus/, () => failure(403, "AuthorizationFailed", "No"));
+  await world.run();
+  assert.equal(cloud.secrets.current("key").value, cosmos.keys.secondary);
 });
 
 Deno.test("neither a stale list of keys nor an earlier regeneration spoils a delivery", async () => {

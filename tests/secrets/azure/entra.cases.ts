@@ -2,9 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { X509Certificate } from "node:crypto";
 import { failure, lostReply, unavailable } from "./stand-in/mod.ts";
-import { certificateJob, reuseRsaKey, secretJob, setUp, toKeyVault } from "./support.ts";
-
-reuseRsaKey();
+import { certificateJob, secretJob, setUp, toKeyVault } from "./support.ts";
 
 const HOUR = 3_600_000;
 const labels = (list: { displayName: string }[]) =>
@@ -12,6 +10,7 @@ const labels = (list: { displayName: string }[]) =>
 
 Deno.test("a SACRED secret definition loads unchanged, and yields SACRED's outputs", async () => {
   await using world = await setUp();
+  world.cloud.isDirect = false;
   const { entra, secrets } = world.cloud;
   const billing = entra.add("billing");
   const { name } = await world.jobs.register({
@@ -42,6 +41,7 @@ Deno.test("a SACRED secret definition loads unchanged, and yields SACRED's outpu
 
 Deno.test("a SACRED certificate definition loads unchanged, and works on any system", async () => {
   await using world = await setUp();
+  world.cloud.isDirect = false;
   const { entra, secrets, certificates } = world.cloud;
   const billing = entra.add("billing");
   billing.addCertificate("foreign");
@@ -120,6 +120,18 @@ Deno.test("a busy directory is waited for, and a secret that is gone counts as r
   assert.equal(billing.passwordCredentials.length, 1);
 });
 
+Deno.test("Graph's throttling is waited out, whether or not it names a time", async () => {
+  await using world = await setUp({ retries: 2 });
+  const { cloud } = world;
+  const billing = cloud.entra.add("billing");
+  await world.register(secretJob());
+  for (const headers of [{ "retry-after": "0.001" }, {}]) {
+    cloud.divert(/addPassword/, () => new Response(null, { status: 429, headers }));
+  }
+  await world.run();
+  assert.deepEqual([cloud.count(/addPassword/), billing.passwordCredentials.length], [3, 1]);
+});
+
 Deno.test("a display name is only text in the filter, and must name one principal", async () => {
   await using world = await setUp();
   const { entra } = world.cloud;
@@ -163,6 +175,18 @@ Deno.test("a stale read drops neither the live certificate nor a foreign one", a
   assert.deepEqual(labels(billing.keyCredentials), ["Portico", "foreign", "Portico"]);
 });
 
+Deno.test("a certificate that is added while a write is throttled is not dropped", async () => {
+  await using world = await setUp({ retries: 1 });
+  const billing = world.cloud.entra.add("billing");
+  await world.register(certificateJob());
+  world.cloud.divert(/^PATCH graph/, () => {
+    billing.addCertificate("foreign");
+    return failure(429, "TooManyRequests", "Later");
+  });
+  await world.run();
+  assert.deepEqual(labels(billing.keyCredentials), ["foreign", "Portico"]);
+});
+
 Deno.test("a live certificate that someone has revoked is replaced, not restored", async () => {
   await using world = await setUp({ propagation: 0 });
   const billing = world.cloud.entra.add("billing");
@@ -181,7 +205,7 @@ Deno.test("a new secret is delivered only once Entra keeps accepting it", async 
   const { cloud } = world;
   const { appId } = cloud.entra.add("billing");
   await world.register(secretJob());
-  const refusals = [7000215, 0, 0, 7000215, 0, 0, 0];
+  const refusals = [7000222, 0, 0, 7000215, 0, 0, 0];
   cloud.entra.refusals.set(appId, refusals);
   await world.run();
   assert.deepEqual(refusals, []);
