@@ -89,16 +89,21 @@ Deno.test("rotate works over a server's routes", async () => {
 Deno.test("rotate says what is wrong with its arguments or the program", async () => {
   using folder = new TempFolder({ "main.ts": "console.log('No rotation here');" });
   const env = { PORTICO_ROTATION_KEY: "", PORTICO_ROTATION_TOKEN: "" };
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => Response.json({}),
+  );
+  const { port } = server.addr;
   await assertMisuse(["rotate", "spin"], /The action must be one of register, /);
   await assertMisuse(["rotate", "run"], /Missing JOB/);
   await assertMisuse(["rotate", "schedule", "weekly", "--dry-run"], /--dry-run is only for run/);
   await assertMisuse(
-    ["rotate", "list", "--url", "http://rotation.invalid"],
+    ["rotate", "list", "--url", `http://0.0.0.0:${port}`],
     /--url must be an https URL/,
     { env },
   );
   await assertMisuse(
-    ["rotate", "list", "--url", "https://rotation.invalid"],
+    ["rotate", "list", "--url", `http://127.0.0.1:${port}`],
     /needs an API key in/,
     { env },
   );

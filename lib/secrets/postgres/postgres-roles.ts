@@ -19,7 +19,7 @@ const Settings = t.Object({
 
 /**
  * The credential `postgresRole`. A role has one password, so two take turns: each run gives a new
- * password to the one that consumers do not use, and delivers `user`, `password` and `url`.
+ * password to the one that consumers do not use, and delivers `User`, `Password` and `Url`.
  */
 export function postgresRoles(options: PostgresRolesOptions): CredentialKind {
   const servers = readServers("postgresRoles", options, readServer);
@@ -52,7 +52,8 @@ function alternatingRoles(
   return {
     resource: `${name}/${sorted.map(encodeURIComponent).join("+")}`,
     defaultName: `PostgresRole_${name}_${sorted.join("_")}`,
-    outputs: { user: "public", password: "secret", url: "secret" },
+    outputs: { User: "public", Password: "secret", Url: "secret" },
+    companions: { Password: "User" },
     isExclusive: true,
 
     async plan({ held, live, signal }) {
@@ -69,10 +70,10 @@ function alternatingRoles(
         await checkRoles(admin, pair, role);
         await setPassword(admin, role, password, server.timeout);
       });
-      return { user: role, password, url: urlOf(await loginOf(role, password)) };
+      return { User: role, Password: password, Url: urlOf(await loginOf(role, password)) };
     },
 
-    async verify({ password }, { role }, { signal }) {
+    async verify({ Password: password }, { role }, { signal }) {
       await withConnection(await loginOf(role, String(password)), server, signal, (connection) => {
         if (connection.wasPasswordAsked) return;
         throw new Error(

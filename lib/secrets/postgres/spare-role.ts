@@ -9,14 +9,13 @@ export function spareRole(
   committed: string | undefined,
   declared: string | undefined,
 ): string {
-  const { user = [], url = [], password = [] } = values;
+  const { User: user = [], Url: url = [], Password: password = [] } = values;
   const held = [...user, ...url.map(roleInUrl)];
   // Before the first run, "roleInUse" vouches for a place that has yet to be given a user.
   const isVouchedFor = committed === undefined && declared !== undefined;
   if (isComplete && password.length > 0 && held.length === 0 && !isVouchedFor) {
     throw new Error(
-      'The destinations hold a password but no role. The role changes too, so deliver "user" or ' +
-        '"url", and for the first run name the role in use as "roleInUse"',
+      'The destinations hold a password but no role. Name the role in use as "roleInUse"',
     );
   }
   return freeSlot(pair, {

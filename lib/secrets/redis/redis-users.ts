@@ -16,8 +16,8 @@ const Settings = t.Object({
 }, { additionalProperties: false });
 
 /**
- * The credential `redisUser`. Each run adds a password to an ACL user, delivers `user`, `password`
- * and `url`, and removes the job's own passwords beyond `keep`.
+ * The credential `redisUser`. Each run adds a password to an ACL user, delivers `User`, `Password`
+ * and `Url`, and removes the job's own passwords beyond `keep`.
  */
 export function redisUsers(options: RedisUsersOptions): CredentialKind {
   const servers = readServers("redisUsers", options, readServer);
@@ -53,7 +53,7 @@ function userPasswords(
   return {
     resource: `${name}/${user}`,
     defaultName: `RedisUser_${name}_${user}`,
-    outputs: { user: "public", password: "secret", url: "secret" },
+    outputs: { User: "public", Password: "secret", Url: "secret" },
     keep,
 
     async plan({ signal }) {
@@ -72,10 +72,10 @@ function userPasswords(
         await addHash(send, user, hash);
       });
       const [first] = await loginsOf(password);
-      return { user, password, url: urlOf(first) };
+      return { User: user, Password: password, Url: urlOf(first) };
     },
 
-    async verify({ password }, _mark, { signal }) {
+    async verify({ Password: password }, _mark, { signal }) {
       await onEachNode(await loginsOf(String(password)), server, signal, () => {});
     },
 

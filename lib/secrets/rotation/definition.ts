@@ -96,16 +96,25 @@ export class Definitions {
     }
 
     const names = Object.keys(credential.outputs);
-    const outputs = { names, resolve: (name: string) => resolveOutput(name, names) };
+    const used = new Set<string>();
+    const resolve = (name: string) => {
+      const output = resolveOutput(name, names);
+      used.add(output);
+      return output;
+    };
     const targets = new Map<string, Target>();
     for (const { key, settings, path } of entries) {
       const found = this.#destinations.get(key);
       if (!found) throw refusal([{ path: `update.${key}`, message: this.#whyNot(key) }]);
       const value = await validate(found, settings, path);
       const id = digest([key, value]);
-      const destination = open(path, () => found.kind.destination(value as never, outputs));
+      const destination = open(
+        path,
+        () => found.kind.destination(value as never, { names, resolve }),
+      );
       targets.set(id, { id, destination });
     }
+    checkCompanions(used, credential);
     return [...targets.values()];
   }
 
@@ -168,6 +177,14 @@ function resolveOutput(name: string, names: readonly string[]): string {
   const found = spelling(name, names);
   if (found !== undefined) return found;
   throw new Error(`There is no output named ${show(name)}; the outputs are ${names.join(", ")}`);
+}
+
+function checkCompanions(used: ReadonlySet<string>, { companions = {} }: Credential): void {
+  for (const [output, companion] of Object.entries(companions)) {
+    if (!used.has(output) || used.has(companion)) continue;
+    const message = `must deliver ${companion} beside ${output}, since the two change together`;
+    throw refusal([{ path: "update", message }]);
+  }
 }
 
 function open<Opened>(path: string, read: () => Opened): Opened {

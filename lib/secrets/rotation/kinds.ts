@@ -52,6 +52,8 @@ export interface Credential<Mark = unknown, Material = unknown> {
   readonly defaultName: string;
   /** Its outputs. The values of `"secret"` ones are masked in errors. */
   readonly outputs: Readonly<Record<string, "secret" | "public">>;
+  /** Outputs that are of no use alone, each with the one that a job must then deliver too. */
+  readonly companions?: Readonly<Record<string, string>>;
   /** Allows one job on the resource, as a second would overwrite what the first delivered. */
   readonly isExclusive?: boolean;
   /** How many credentials stay valid, the newest included. Default 2. */

@@ -89,7 +89,10 @@ testWith(["initdb", "openssl"], "PostgreSQL roles", async (t) => {
   await step("a job that delivers the password without its role is stopped", async () => {
     await using job = await jobFor("bare");
     const update = { files: [{ path: "password", output: "password" }] };
-    await job.jobs.register({ ...job.definition, update }, { name: "db" });
+    const register = () => job.jobs.register({ ...job.definition, update }, { name: "db" });
+    await assert.rejects(register(), /update must deliver User beside Password/);
+    update.files.push({ path: "user", output: "user" });
+    await register();
     job.folder.write("password", "in-use");
     await assert.rejects(job.jobs.run("db"), /hold a password but no role/);
     assert.equal(Deno.readTextFileSync(job.folder.at("password")), "in-use");
