@@ -44,6 +44,9 @@ export function parseArguments(
   const rest = end ? args.slice(end.index + 1) : [];
   const operands = parsed.positionals.slice(0, parsed.positionals.length - rest.length);
   const extra = operands[verb.operands.length];
+  if (extra !== undefined && verb.secretFrom) {
+    throw new UsageError(`Unexpected argument; a secret is read from ${verb.secretFrom}`);
+  }
   if (extra !== undefined) throw new UsageError(`Unexpected argument ${show(extra)}`);
   const missing = verb.operands[operands.length];
   if (missing !== undefined && !missing.startsWith("[")) throw new UsageError(`Missing ${missing}`);

@@ -27,6 +27,8 @@ export interface Verb<Of extends Flags = Flags> {
   readonly flags: Of;
   /** Arguments to show in the help. */
   readonly examples: readonly string[];
+  /** Where it reads a secret. An extra argument may then be that secret, and is not shown. */
+  readonly secretFrom?: string;
   /** Whether what follows `--` is for another program, rather than more operands. */
   readonly passesOn?: boolean;
   /**

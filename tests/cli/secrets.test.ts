@@ -30,7 +30,10 @@ Deno.test("secrets maintains a folder, and keeps a value when the new one is bad
     output(args("remove", "gone")),
     assertFailure(args("set", "kept"), /is empty/, { input: "\n" }),
     assertFailure(args("get", "none"), /There is no secret "none"/),
-    assertMisuse(args("set", "kept", "value"), /Unexpected argument/),
+    assertMisuse(
+      args("set", "kept", "value"),
+      /Unexpected argument; a secret is read from standard input\n/,
+    ),
   ]);
   assert.equal(await output(args("list")), "kept\nnew\n");
   assert.deepEqual(["kept", "new"].map((key) => Deno.readTextFileSync(folder.at(key))), [

@@ -17,6 +17,7 @@ const LARGEST_VALUE = 2 ** 20;
 /** `portico secrets`: maintains the store's vault, or a folder of secrets. */
 export const secrets: Verb = defineVerb({
   operands: [ACTIONS.join("|"), "[KEY]"],
+  secretFrom: "standard input",
   flags: {
     ...STORE_FLAGS,
     folder: { value: "DIR", help: "A folder with a file for each secret, instead of the store" },

@@ -12,6 +12,7 @@ const ADD_FLAGS = ["name", "email", "group"] as const;
 /** `portico users`: maintains a user file. */
 export const users: Verb = defineVerb({
   operands: [ACTIONS.join("|"), "[USERNAME]"],
+  secretFrom: "standard input",
   flags: {
     file: { short: "f", value: "FILE", help: "The user file (default: users.json)" },
     name: { value: "TEXT", help: "add: the user's full name" },
