@@ -158,7 +158,6 @@ export {
 } from "./lib/log/mod.ts";
 export {
   type Infer,
-  type Issue,
   type SaveUploadOptions,
   type Schema,
   type StandardSchema,
@@ -166,6 +165,7 @@ export {
   type UploadedFile,
   type UploadOptions,
   ValidationError,
+  type ValidationIssue,
 } from "./lib/schema/mod.ts";
 export {
   type AcquireOptions,

@@ -8,7 +8,7 @@
  * It listens on http://127.0.0.1:8080, or on the port in `PORT`. Sign-ups are kept in `./data`.
  * @module
  */
-import { createApp, HttpError, type Issue, t } from "@portico/server";
+import { createApp, HttpError, t, type ValidationIssue } from "@portico/server";
 import { createViews } from "@portico/server/views";
 import { csrf } from "hono/csrf";
 
@@ -53,7 +53,7 @@ app.get("/signups/:id", async ({ params }) => {
 // The handler runs only for a valid body. Otherwise a browser gets the form back, as it was sent.
 app.onError(async (error, c, { problem, format }) => {
   if (error.code !== "validation_failed" || c.req.path !== "/" || format !== "html") return;
-  const data = { values: await c.readBody() ?? {}, issues: problem.errors as Issue[] };
+  const data = { values: await c.readBody() ?? {}, issues: problem.errors as ValidationIssue[] };
   return views.send(c, "form", data, { status: 400 });
 });
 

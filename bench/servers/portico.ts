@@ -15,8 +15,8 @@ for (let index = 0; index < 200; index++) {
 }
 app.post("/orders", { body: Order }, ({ body }) => ({ count: body.items.length }));
 
-const cache = Deno.env.get("JWT_CACHE") === "off" ? 0 : undefined;
-const auth = bearer(jwt({ secret: Deno.env.get("JWT_SECRET")!, algorithms: ["HS256"], cache }));
+const maxCached = Deno.env.get("JWT_CACHE") === "off" ? 0 : undefined;
+const auth = bearer(jwt({ secret: Deno.env.get("JWT_SECRET")!, algorithms: ["HS256"], maxCached }));
 app.get("/me", { auth }, ({ user }) => ({ sub: user.sub }));
 
 app.logRequests({ path: "/full", sinks: [fileSink({ file: Deno.env.get("LOG_FILE") })] });

@@ -119,10 +119,7 @@ export function withThrottle<Credentials extends { readonly username: string }, 
     : throttled(verify, option);
 }
 
-/**
- * Whether a verifier was made by {@linkcode throttled}.
- * @internal
- */
+/** Whether a verifier was made by {@linkcode throttled}. */
 export function isThrottled(verify: object): boolean {
   return THROTTLED in verify;
 }

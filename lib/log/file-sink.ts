@@ -12,14 +12,14 @@ const LINE_FEED = 0x0a;
 
 /** The checked options of a file sink, in milliseconds and bytes. */
 interface FileOptions {
-  dir: string;
+  folder: string;
   name: string | undefined;
   retention: number;
   maxSize: number;
   file: string | undefined;
 }
 
-/** Everything that decides which files are written, and how. `dir` and `file` are absolute. */
+/** Everything that decides which files are written, and how. `folder` and `file` are absolute. */
 export interface FileSettings extends FileOptions {
   name: string;
   utc: boolean;
@@ -27,7 +27,7 @@ export interface FileSettings extends FileOptions {
   header: ((time: number) => readonly string[]) | undefined;
 }
 
-/** Describes a sink that writes `<dir>/<name>_<date>_001.log`, with a new file each day. */
+/** Describes a sink that writes `<folder>/<name>_<date>_001.log`, with a new file each day. */
 export function fileSink(options: FileSinkOptions = {}): LogSinkDescriptor {
   readFileOptions("fileSink", options);
   return { type: "file", ...options };
@@ -35,10 +35,10 @@ export function fileSink(options: FileSinkOptions = {}): LogSinkDescriptor {
 
 /** Checks the options of a file sink. */
 export function readFileOptions(path: string, options: FileSinkOptions): FileOptions {
-  checkObject(path, options, ["dir", "name", "retention", "maxSize", "file"]);
+  checkObject(path, options, ["folder", "name", "retention", "maxSize", "file"]);
   const { file, ...daily } = options;
   if (file !== undefined && Object.values(daily).some((value) => value !== undefined)) {
-    throw invalidOption(`${path}.file`, "given without dir, name, retention or maxSize", file);
+    throw invalidOption(`${path}.file`, "given without folder, name, retention or maxSize", file);
   }
   const retention = toMilliseconds(`${path}.retention`, options.retention ?? Infinity);
   // This also catches a bare 7 that was meant as days.
@@ -46,7 +46,7 @@ export function readFileOptions(path: string, options: FileSinkOptions): FileOpt
   const maxSize = toBytes(`${path}.maxSize`, options.maxSize ?? Infinity);
   if (maxSize === 0) throw invalidOption(`${path}.maxSize`, "more than 0", options.maxSize);
   return {
-    dir: checkText(`${path}.dir`, options.dir ?? "logs"),
+    folder: checkText(`${path}.folder`, options.folder ?? "logs"),
     name: options.name === undefined ? undefined : checkName(`${path}.name`, options.name),
     retention,
     maxSize,
@@ -73,7 +73,7 @@ export class LogFiles implements LogSink {
   #begun = false;
 
   constructor(settings: FileSettings) {
-    this.name = settings.file ?? join(settings.dir, `${settings.name}_*.log`);
+    this.name = settings.file ?? join(settings.folder, `${settings.name}_*.log`);
     this.#settings = settings;
     this.#times = new TimeWriter(settings.utc);
   }
@@ -103,17 +103,17 @@ export class LogFiles implements LogSink {
 
   /** Finds the last file of the date, and removes expired files on the way. */
   #turnTo(date: string): void {
-    const { dir, name, retention, file } = this.#settings;
+    const { folder, name, retention, file } = this.#settings;
     if (file !== undefined) return Deno.mkdirSync(dirname(file), { recursive: true });
     const cutoff = Math.max(0, Date.now() - retention);
     const oldestKept = retention === Infinity ? "" : this.#times.stamp(cutoff).date;
-    Deno.mkdirSync(dir, { recursive: true });
+    Deno.mkdirSync(folder, { recursive: true });
     this.#number = 1;
-    for (const entry of [...Deno.readDirSync(dir)]) {
+    for (const entry of [...Deno.readDirSync(folder)]) {
       const [, fileLog, fileDate, fileNumber] = FILE_NAME.exec(entry.name) ?? [];
       if (fileLog !== name || !entry.isFile) continue;
       if (fileDate === date) this.#number = Math.max(this.#number, Number(fileNumber));
-      else if (fileDate < oldestKept) removeIfPossible(join(dir, entry.name));
+      else if (fileDate < oldestKept) removeIfPossible(join(folder, entry.name));
     }
     this.#date = date;
     this.#begun = false;
@@ -130,8 +130,8 @@ export class LogFiles implements LogSink {
 
   /** Appends the lines that fit in the current file, and returns the others. */
   #fillFile(lines: readonly string[]): readonly string[] {
-    const { dir, name, maxSize, header, file } = this.#settings;
-    const path = file ?? join(dir, `${name}_${this.#date}_${pad(this.#number, 3)}.log`);
+    const { folder, name, maxSize, header, file } = this.#settings;
+    const path = file ?? join(folder, `${name}_${this.#date}_${pad(this.#number, 3)}.log`);
     const size = sizeOf(path);
     if (size === 0) Deno.mkdirSync(dirname(path), { recursive: true });
 

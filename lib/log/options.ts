@@ -10,7 +10,7 @@ export interface TerminalSinkOptions {
 /** The options of `fileSink`. */
 export interface FileSinkOptions {
   /** The folder. A relative one is inside the app's data folder. Default: `"logs"`. */
-  dir?: string;
+  folder?: string;
   /** The start of each file's name. Default: the name of the log. */
   name?: string;
   /** How long to keep a file after its day has ended; at least `"1d"`. Default: for ever. */

@@ -84,20 +84,20 @@ export class Outlets {
       return () =>
         this.#outlets.get(stream) ?? this.#add(stream, "terminal", openTerminal(stream), stream);
     }
-    const { dir, file, name = log.name, ...limits } = readFileOptions(path, options);
+    const { folder, file, name = log.name, ...limits } = readFileOptions(path, options);
     const { dataDir } = this.#settings;
     const settings = {
       ...log,
       ...limits,
       name,
-      dir: resolve(dataDir, dir),
+      folder: resolve(dataDir, folder),
       file: file && resolve(dataDir, file),
     };
     return () => this.#openFiles(path, settings);
   }
 
   #openFiles(path: string, settings: FileSettings): Outlet {
-    const key = settings.file ?? join(settings.dir, settings.name);
+    const key = settings.file ?? join(settings.folder, settings.name);
     const shared = this.#outlets.get(key);
     if (shared) {
       if (writeAlike(this.#files.get(shared)!, settings)) return shared;

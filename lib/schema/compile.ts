@@ -7,12 +7,12 @@ import { inspectSchema } from "./inspect.ts";
 import { explain, formatPath, MOST_ISSUES } from "./issues.ts";
 import { Preparer } from "./prepare.ts";
 import { createPruner } from "./prune.ts";
-import type { Issue, JsonSchema, Schema, Source } from "./types.ts";
+import type { JsonSchema, Schema, Source, ValidationIssue } from "./types.ts";
 
 /** The value as the schema wants it, or the reasons why it is not. */
 export type Validation =
   | { readonly value: unknown; readonly issues?: undefined }
-  | { readonly issues: readonly Issue[] };
+  | { readonly issues: readonly ValidationIssue[] };
 
 /** A schema, compiled once. */
 export interface Validator {

@@ -3,7 +3,7 @@ import { Pointer, type Validator } from "typebox/schema";
 import { Settings } from "typebox/system";
 import { isRecord, PorticoError } from "../base/mod.ts";
 import { sameButForCase } from "./coerce.ts";
-import type { Issue } from "./types.ts";
+import type { ValidationIssue } from "./types.ts";
 
 /** The most issues reported for one value. */
 export const MOST_ISSUES = 100;
@@ -24,17 +24,17 @@ export class ValidationError extends PorticoError {
   /** The name of the class. */
   override name = "ValidationError";
   /** Each place that is wrong, and what it needs. */
-  readonly issues: readonly Issue[];
+  readonly issues: readonly ValidationIssue[];
 
   /** Creates the error. `subject` says what was checked, such as `The record "a1"`. */
-  constructor(subject: string, issues: readonly Issue[]) {
+  constructor(subject: string, issues: readonly ValidationIssue[]) {
     super("invalid_value", `${subject} is not valid: ${summarize(issues, "it")}`);
     this.issues = issues;
   }
 }
 
 /** Puts the first few issues in one sentence. `whole` names the value itself. */
-export function summarize(issues: readonly Issue[], whole: string): string {
+export function summarize(issues: readonly ValidationIssue[], whole: string): string {
   const parts = issues.slice(0, MOST_IN_MESSAGE).map(({ path, message }) => {
     // Other libraries' messages are sentences of their own: "Too small: expected…".
     const joint = /^[A-Z]/.test(message) ? ": " : " ";
@@ -61,14 +61,14 @@ interface Finding {
 }
 
 /** Explains why a value failed, with one issue for each field. */
-export function explain(validator: Validator, value: unknown): Issue[] {
+export function explain(validator: Validator, value: unknown): ValidationIssue[] {
   let findings: Finding[] = [];
   for (const error of errorsOf(validator, value)) {
     const isUnion = error.keyword === "anyOf" || error.keyword === "oneOf";
     if (isUnion) findings = foldUnion(findings, error);
     else findings.push(...findingsOf(error, value));
   }
-  const issues = new Map<string, Issue>();
+  const issues = new Map<string, ValidationIssue>();
   for (const { keys, message } of findings) {
     const path = formatPath(keys);
     if (!issues.has(path)) issues.set(path, { path, message });

@@ -9,7 +9,14 @@ export { mapSubschemas, type SchemaDocument } from "./document.ts";
 export { type Field, fieldsOf } from "./fields.ts";
 export { openSchema, toJsonSchema, withPrefixItems } from "./json-schema.ts";
 export { checkComponentName, nameOf } from "./names.ts";
-export type { Infer, Issue, JsonSchema, Schema, Source, StandardSchema } from "./types.ts";
+export type {
+  Infer,
+  JsonSchema,
+  Schema,
+  Source,
+  StandardSchema,
+  ValidationIssue,
+} from "./types.ts";
 export {
   FILE_BRAND,
   isFileSchema,

@@ -2,7 +2,7 @@ import { getOwn, isRecord } from "../base/mod.ts";
 import { sameButForCase } from "./coerce.ts";
 import { propertyNames, type SchemaDocument, typesOf } from "./document.ts";
 import { formatPath } from "./issues.ts";
-import type { Issue, JsonSchema, Source } from "./types.ts";
+import type { JsonSchema, Source, ValidationIssue } from "./types.ts";
 
 const ANNOTATION = /^(title|description|default|examples|deprecated|\w+Only|\$id|\$comment|x-.*)$/;
 
@@ -33,7 +33,7 @@ interface Loss {
  */
 export function createPruner(
   document: SchemaDocument,
-): (value: unknown, source: Source) => Issue | undefined {
+): (value: unknown, source: Source) => ValidationIssue | undefined {
   const shapes = new Map<string, Shape>();
 
   function shapeAt(candidates: unknown[]): Shape | undefined {

@@ -30,7 +30,7 @@ export type Infer<Of> = Of extends StandardSchema ? NonNullable<Of["~standard"][
   : never;
 
 /** One reason why a value does not match its schema. */
-export interface Issue {
+export interface ValidationIssue {
   /** Where in the value, such as `items[0].sku`. Empty for the value as a whole. */
   readonly path: string;
   /** What is needed there, such as `must be an integer`. */

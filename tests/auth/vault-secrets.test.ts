@@ -118,7 +118,10 @@ Deno.test("a change made while the app is down locks nobody out", async () => {
 Deno.test("what another process issues by a new value works before the next refresh", async () => {
   using folder = new TempFolder();
   const open = () =>
-    serve((app) => storeBackend(app, { key: VAULT_KEY }), { dataDir: folder.path, refresh: "1h" });
+    serve((app) => storeBackend(app, { key: VAULT_KEY }), {
+      dataDir: folder.path,
+      refreshInterval: "1h",
+    });
   await using one = await open();
   await one.keys.set("k", A);
   await using other = await open();
@@ -130,7 +133,7 @@ Deno.test("what another process issues by a new value works before the next refr
 
 Deno.test("an edit of the file is noticed without any request", async () => {
   using folder = new TempFolder({ k: A });
-  await using app = await serve(folderBackend({ path: folder.path }), { refresh: 20 });
+  await using app = await serve(folderBackend({ path: folder.path }), { refreshInterval: 20 });
   assert.equal(await app.withKey(A), 200);
   folder.write("k", `["${B}"]\n`);
   await until(async () => await app.withKey(A) === 401);
@@ -153,7 +156,7 @@ Deno.test("good requests read no vault, and bad ones share a read", async () => 
 
 Deno.test("while the vault is down its last value serves; with none, the answer is 503", async () => {
   const backend = memoryBackend({ k: A });
-  await using app = await serve(backend, { refresh: 10 });
+  await using app = await serve(backend, { refreshInterval: 10 });
   const login = await logIn(app, A);
   Object.assign(backend, { isDown: true, reads: 0 });
   await until(() => backend.reads > 9);
@@ -283,7 +286,7 @@ Deno.test("a list that is written while the app is down revokes too", async () =
 Deno.test("an outage is logged once, even if its message keeps changing", async () => {
   let reads = 0;
   const read = () => Promise.reject(new Error(`Trace ID: ${++reads}`));
-  await using app = await serve({ read }, { refresh: 5 });
+  await using app = await serve({ read }, { refreshInterval: 5 });
   await until(() => reads > 9);
   assert.equal((await app.logged()).length, 3, "once for each setting");
 });

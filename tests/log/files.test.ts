@@ -133,8 +133,8 @@ fileTest("logs that name the same files share them, if their settings agree", as
 
 fileTest("a relative folder is inside the data folder; an absolute one is not", async (folder) => {
   using elsewhere = new Folder();
-  await run(folder, { dir: "a/b" }, "entry");
-  await run(folder, { dir: elsewhere.path }, "entry");
+  await run(folder, { folder: "a/b" }, "entry");
+  await run(folder, { folder: elsewhere.path }, "entry");
   assert.deepEqual([folder.list("a/b"), elsewhere.list(".")], [[FIRST], [FIRST]]);
 });
 
@@ -172,6 +172,6 @@ fileTest(
       "desk.log": "rotated\n",
       "desk.log.1": "monday\ntuesday\n",
     });
-    assert.throws(() => fileSink({ file: "a.log", maxSize: "1MiB" }), /without dir, name/);
+    assert.throws(() => fileSink({ file: "a.log", maxSize: "1MiB" }), /without folder, name/);
   },
 );

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { HttpError } from "@portico/server";
 import { anyOf, form, loginRoutes } from "@portico/server/auth";
-import { type Grant, oauthLogin } from "@portico/server/oauth";
+import { type OAuthGrant, oauthLogin } from "@portico/server/oauth";
 import { json, sleep, status } from "../support/app.ts";
 import { queryOf, site, Visitor } from "./site.ts";
 import { StandIn } from "./stand-in.ts";
@@ -33,7 +33,7 @@ Deno.test("each login has its own state, nonce and PKCE, and asks for few scopes
 });
 
 Deno.test("verify gets the profile, claims, tokens and reply", async () => {
-  const grants: Grant[] = [];
+  const grants: OAuthGrant[] = [];
   await using s = site({ verify: (grant) => ({ sub: `user ${grants.push(grant)}` }) });
   s.provider.reply = { extra: 1 };
   assert.deepEqual(JSON.parse((await s.visitor.visit("/me")).body), { sub: "user 1" });

@@ -38,7 +38,7 @@ Deno.test("bad and unsafe options are refused before any route is added", async 
     [{ verify: undefined }, /"verify" must say who/],
     [open(google()), /"verify" must say who/],
     [open(github()), /"verify" must say who/],
-    [open(entraId({ tenant: "common", allowedTenants: [PERSONAL] })), /"verify" must say who/],
+    [open(entraId({ tenantId: "common", allowedTenants: [PERSONAL] })), /"verify" must say who/],
   ];
   const routes = app.routes.length;
   for (const [options, message] of cases) {
@@ -51,10 +51,10 @@ Deno.test("bad and unsafe options are refused before any route is added", async 
 });
 
 Deno.test("presets refuse options that would leave them open", () => {
-  assert.throws(() => entraId({ tenant: "common" }), /"allowedTenants"/);
-  assert.throws(() => entraId({ tenant: "common", allowedTenants: ["*"] }), /"allowedTenants"/);
-  assert.throws(() => entraId({ tenant: TENANT, allowedTenants: [TENANT] }), /"allowedTenants"/);
-  assert.throws(() => entraId({ tenant: "consumers" }), /"tenant"/);
+  assert.throws(() => entraId({ tenantId: "common" }), /"allowedTenants"/);
+  assert.throws(() => entraId({ tenantId: "common", allowedTenants: ["*"] }), /"allowedTenants"/);
+  assert.throws(() => entraId({ tenantId: TENANT, allowedTenants: [TENANT] }), /"allowedTenants"/);
+  assert.throws(() => entraId({ tenantId: "consumers" }), /"tenantId"/);
   assert.throws(() => google({ domains: [] }), /"domains"/);
   assert.throws(() => github({ url: "http://git.example" }), /"url"/);
 });

@@ -13,7 +13,10 @@ async function outcome(s: ReturnType<typeof site>, claims: Record<string, unknow
 }
 
 Deno.test("Entra ID with one tenant lets in that tenant alone", async () => {
-  await using s = site((url) => ({ provider: entraId({ tenant: OURS, url }), verify: undefined }));
+  await using s = site((url) => ({
+    provider: entraId({ tenantId: OURS, authority: url }),
+    verify: undefined,
+  }));
   s.provider.callbackIssuer = null;
   const from = (tid: string) => ({ tid, iss: `${s.provider.url}/${tid}/v2.0`, roles: ["admin"] });
   assert.equal(await outcome(s, from(STRANGER)), 403);
@@ -25,7 +28,9 @@ Deno.test("Entra ID with one tenant lets in that tenant alone", async () => {
 Deno.test("Entra ID's shared endpoints let in the listed tenants alone", async () => {
   for (const tenant of ["common", "organizations"]) {
     const allowedTenants = [OURS, PARTNER.toUpperCase()];
-    await using s = site((url) => ({ provider: entraId({ tenant, allowedTenants, url }) }));
+    await using s = site((url) => ({
+      provider: entraId({ tenantId: tenant, allowedTenants, authority: url }),
+    }));
     const issuer = (tid: string) => `${s.provider.url}/${tid}/v2.0`;
     s.provider.callbackIssuer = null;
     assert.equal(await outcome(s, { tid: OURS, iss: issuer(OURS) }), 200);

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import type { App } from "@portico/server";
 import { createSessions } from "@portico/server/auth";
-import { oauthLogin, type OAuthLoginOptions, type Profile } from "@portico/server/oauth";
+import { oauthLogin, type OAuthLoginOptions, type OAuthProfile } from "@portico/server/oauth";
 import { testApp } from "../support/app.ts";
 import { StandIn } from "./stand-in.ts";
 
-export type Options = Partial<OAuthLoginOptions<Profile>>;
+export type Options = Partial<OAuthLoginOptions<OAuthProfile>>;
 
 /** A browser without a screen: it keeps the app's cookie, and reaches the app without a socket. */
 export class Visitor {
@@ -58,7 +58,7 @@ export function site(options: Options | ((url: string) => Options) = {}) {
   const app = testApp();
   const sessions = createSessions(app);
   const given = typeof options === "function" ? options(provider.url) : options;
-  const login = oauthLogin<Profile>(app, {
+  const login = oauthLogin<OAuthProfile>(app, {
     sessions,
     issuer: given.provider ? undefined : provider.url,
     clientId: "desk",

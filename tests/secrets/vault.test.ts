@@ -166,7 +166,7 @@ Deno.test("unlocking repeats at an interval or before an expiry, and after a fai
   {
     using clock = fakeTimers();
     const backend = memoryBackend({ a: "1" });
-    vault(app, { name: "a", backend: { ...backend, unlock: timed }, unlock: { every: "1m" } });
+    vault(app, { name: "a", backend: { ...backend, unlock: timed }, unlock: { interval: "1m" } });
     const keys = vault(app, { name: "b", backend: { ...backend, unlock: expiring } });
     await app.start();
     await clock.advance(60);
@@ -206,10 +206,13 @@ Deno.test("wrong options fail at once", async () => {
   assert.throws(make({ ttl: 1 }), /Unknown option "ttl"/);
   assert.throws(make({ backend: {} }), /"backend" must be an object with a "read"/);
   assert.throws(make({ cache: "soon" }), /"cache" must be a duration/);
-  assert.throws(make({ unlock: { every: "1m" } }), /the backend has no unlock/);
+  assert.throws(make({ unlock: { interval: "1m" } }), /the backend has no unlock/);
   assert.throws(make({ key: "short" }), /at least 32 characters/);
   const keys = make({})();
   assert.throws(() => keys.mount("a", { pick: ["a"], unwrap: "a" }), /"pick" must be left out/);
-  assert.throws(() => keys.mount("a", { refresh: 0 }), /"refresh" must be longer than 0/);
+  assert.throws(
+    () => keys.mount("a", { refreshInterval: 0 }),
+    /"refreshInterval" must be longer than 0/,
+  );
   assert.throws(() => keys.mount(""), { code: "invalid_key" });
 });

@@ -58,7 +58,7 @@ Deno.test("concurrent runs lose nothing", async () => {
   );
   const editor = editUserFile(folder.at("users.json"));
   assert.deepEqual((await editor.list()).map(({ username }) => username).sort(), names);
-  await Promise.all(names.map((name) => editor.remove(name)));
+  await Promise.all(names.map((name) => editor.delete(name)));
   assert.equal(read(folder), "[]\n");
 });
 

@@ -131,7 +131,7 @@ Deno.test("bad options fail at once", async () => {
     [{ groups: "Admin" }, /"groups" must be a list/],
     [{ check: true }, /"check" must be a function/],
     [{ concurrency: 0 }, /"concurrency"/],
-    [{ remember: "soon" }, /"remember"/],
+    [{ cache: "soon" }, /"cache"/],
   ];
   for (const [options, message] of cases) {
     assert.throws(() => userFile(app, options), { name: "SetupError", message });
@@ -207,7 +207,7 @@ Deno.test("checks queue up to a limit, which those that were remembered pass by"
   assert.deepEqual(await outcomes(users, [kim, kim, kim]), [true, true, true]);
   assert.deepEqual(await outcomes(users, [as("nobody"), kim, as("kim", "x")]), [false, true, 503]);
 
-  const forgetful = userFile(app, { ...single, remember: 0 });
+  const forgetful = userFile(app, { ...single, cache: 0 });
   assert.ok(await forgetful(kim));
   assert.deepEqual(await outcomes(forgetful, [as("nobody"), kim]), [false, 503]);
 });

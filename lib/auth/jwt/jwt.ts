@@ -30,7 +30,7 @@ const KEYS = [
   "audience",
   "leeway",
   "requireExpiry",
-  "cache",
+  "maxCached",
   "jwksMaxAge",
   "jwksCooldown",
   "user",
@@ -76,7 +76,7 @@ export function jwt<User = JwtClaims>(options: JwtOptions<User>): Jwt<NoInfer<Us
   const issuers = [...toList(options.issuer)];
   const audiences = [...toList(options.audience || undefined)];
   const leeway = toMilliseconds("leeway", options.leeway ?? "5s");
-  const capacity = checkInteger("cache", options.cache ?? 10_000, 0);
+  const capacity = checkInteger("maxCached", options.maxCached ?? 10_000, 0);
   const checks: JWTVerifyOptions = {
     issuer: issuers.length > 0 ? issuers : undefined,
     audience: audiences.length > 0 ? audiences : undefined,

@@ -41,7 +41,7 @@ export interface JwtOptions<User = JwtClaims> {
   /** Refuses tokens that never expire. Default true. */
   requireExpiry?: boolean;
   /** How many verified tokens are remembered, for up to a minute each. Default 10,000. */
-  cache?: number;
+  maxCached?: number;
   /** How long a fetched key set is used. Default `"10m"`. */
   jwksMaxAge?: Duration;
   /** The least time between fetches for a key that is not in the set. Default `"30s"`. */

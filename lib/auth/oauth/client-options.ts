@@ -11,9 +11,9 @@ import {
   toMilliseconds,
 } from "../../base/mod.ts";
 import type { Verifier } from "../types.ts";
-import type { ClientOptions, Grant, Provider, ProviderEndpoints } from "./types.ts";
+import type { OAuthClientOptions, OAuthEndpoints, OAuthGrant, OAuthProvider } from "./types.ts";
 
-/** The keys of {@linkcode ClientOptions}. */
+/** The keys of {@linkcode OAuthClientOptions}. */
 export const CLIENT_KEYS: readonly string[] = [
   "issuer",
   "provider",
@@ -52,19 +52,19 @@ const OPENID_SCOPES = ["openid", "profile", "email"];
 const SCOPE = /^[!#-[\]-~]+$/;
 const DAY = 86_400_000;
 
-/** Checked {@linkcode ClientOptions}, with their defaults. */
+/** Checked {@linkcode OAuthClientOptions}, with their defaults. */
 export interface ClientSettings<User> {
-  readonly provider: Provider;
+  readonly provider: OAuthProvider;
   readonly isOpenId: boolean;
   readonly clientId: string;
   readonly clientSecret: string | undefined;
   readonly scopes: readonly string[];
-  readonly verify: Verifier<Grant, User>;
+  readonly verify: Verifier<OAuthGrant, User>;
   readonly timeout: number;
 }
 
 /** Checks the options that every kind of grant takes. */
-export function clientSettings<User>(options: ClientOptions<User>): ClientSettings<User> {
+export function clientSettings<User>(options: OAuthClientOptions<User>): ClientSettings<User> {
   const provider = providerOf(options);
   const isOpenId = provider.endpoints === undefined || provider.endpoints.jwks !== undefined;
   if (provider.admits && !isOpenId) {
@@ -114,7 +114,10 @@ export function checkEndpoint(name: string, value: string): URL {
   return checkSecureUrl(name, value);
 }
 
-function verifierOf<User>(options: ClientOptions<User>, provider: Provider): Verifier<Grant, User> {
+function verifierOf<User>(
+  options: OAuthClientOptions<User>,
+  provider: OAuthProvider,
+): Verifier<OAuthGrant, User> {
   if (options.verify !== undefined) {
     checkFunction("verify", options.verify);
     return options.verify;
@@ -128,7 +131,7 @@ function verifierOf<User>(options: ClientOptions<User>, provider: Provider): Ver
   );
 }
 
-function providerOf({ issuer, provider: described }: ClientOptions<unknown>): Provider {
+function providerOf({ issuer, provider: described }: OAuthClientOptions<unknown>): OAuthProvider {
   if ((issuer === undefined) === (described === undefined)) {
     throw new SetupError("invalid_option", 'Give one of the options "issuer" and "provider"');
   }
@@ -153,7 +156,7 @@ function providerOf({ issuer, provider: described }: ClientOptions<unknown>): Pr
   return provider;
 }
 
-function checkEndpoints(endpoints: ProviderEndpoints): void {
+function checkEndpoints(endpoints: OAuthEndpoints): void {
   const optional = ["jwks", "userinfo", "endSession"] as const;
   checkKeys("endpoints", endpoints, ["authorization", "token", ...optional]);
   checkEndpoint("endpoints.authorization", endpoints.authorization);

@@ -9,7 +9,7 @@ import {
   readObject,
   type Transport,
 } from "./transport.ts";
-import type { Grant, Profile, Tokens } from "./types.ts";
+import type { OAuthGrant, OAuthProfile, OAuthTokens } from "./types.ts";
 
 type Server = oauth.AuthorizationServer;
 type Reply = Record<string, unknown>;
@@ -67,7 +67,7 @@ export class OAuthClient {
   }
 
   /** Checks a callback's query, and exchanges its code. */
-  async redeemCode(query: URLSearchParams, challenge: Challenge): Promise<Grant> {
+  async redeemCode(query: URLSearchParams, challenge: Challenge): Promise<OAuthGrant> {
     const server = await this.#server();
     const response = await oauth.authorizationCodeGrantRequest(
       server,
@@ -82,14 +82,14 @@ export class OAuthClient {
   }
 
   /** Exchanges a username and password. */
-  async redeemPassword(username: string, password: string): Promise<Grant> {
+  async redeemPassword(username: string, password: string): Promise<OAuthGrant> {
     const server = await this.#server();
     const reply = await this.#request(server, "password", { username, password, ...this.#scope() });
     return await this.#toGrant(server, reply, undefined);
   }
 
   /** Exchanges a refresh token. Providers that do not rotate it leave it out of their reply. */
-  async refresh(refreshToken: string): Promise<Tokens> {
+  async refresh(refreshToken: string): Promise<OAuthTokens> {
     const server = await this.#server();
     const reply = await this.#request(server, "refresh_token", { refresh_token: refreshToken });
     // A new ID token is ignored. Nothing needs it, and a failure to fetch its key would lose the
@@ -122,7 +122,7 @@ export class OAuthClient {
     return await readReply(response);
   }
 
-  async #toGrant(server: Server, reply: Reply, nonce: string | undefined): Promise<Grant> {
+  async #toGrant(server: Server, reply: Reply, nonce: string | undefined): Promise<OAuthGrant> {
     if (!this.#settings.isOpenId) {
       // Without keys an ID token cannot be verified, so it is not used.
       const response = Response.json({ ...reply, id_token: undefined });
@@ -156,7 +156,7 @@ export class OAuthClient {
     return { profile: checkProfile(profile), claims, tokens: toTokens(result), reply };
   }
 
-  async #plainProfile(server: Server, accessToken: string): Promise<Profile> {
+  async #plainProfile(server: Server, accessToken: string): Promise<OAuthProfile> {
     const response = await oauth.userInfoRequest(
       server,
       this.#client,
@@ -208,7 +208,7 @@ function failureOf(code: unknown): Error {
   return PASSING_ERRORS.includes(refusal.code) ? new ProviderDown(refusal.message) : refusal;
 }
 
-function toTokens(result: oauth.TokenEndpointResponse): Tokens {
+function toTokens(result: oauth.TokenEndpointResponse): OAuthTokens {
   const { expires_in: lifetime } = result;
   return {
     accessToken: result.access_token,
@@ -225,11 +225,11 @@ function profileById(userinfo: Reply): Reply {
   return { ...userinfo, sub: Number.isSafeInteger(id) ? String(id) : id };
 }
 
-function checkProfile(profile: Reply): Profile {
+function checkProfile(profile: Reply): OAuthProfile {
   if (typeof profile.sub !== "string" || profile.sub === "") {
     throw new Error("The profile has no subject");
   }
-  return profile as Profile;
+  return profile as OAuthProfile;
 }
 
 function withQuery(endpoint: string, fields: Record<string, string>): string {

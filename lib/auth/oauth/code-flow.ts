@@ -10,7 +10,7 @@ import type { OAuthClient } from "./client.ts";
 import type { LoginSettings } from "./login-options.ts";
 import { addPending, type FlowValues, type PendingLogin, takePending } from "./pending.ts";
 import { ProviderDown, ProviderRefusal, reasonOf } from "./transport.ts";
-import type { Grant } from "./types.ts";
+import type { OAuthGrant } from "./types.ts";
 import { unavailable } from "./verdicts.ts";
 
 /** A start this soon after a refusal that nobody has seen is taken for a redirect loop. */
@@ -23,7 +23,7 @@ export interface FlowParts {
   readonly client: OAuthClient;
   readonly log: Logger;
   /** Logs the session in, or throws the `HttpError` that refuses the grant. */
-  accept(grant: Grant, c: Context): Promise<void>;
+  accept(grant: OAuthGrant, c: Context): Promise<void>;
 }
 
 /** The two ends of the browser's trip to the provider. */
@@ -77,7 +77,7 @@ export function codeFlow({ settings, sessions, client, log, accept }: FlowParts)
     }
   }
 
-  async function redeem(query: URLSearchParams, login: PendingLogin): Promise<Grant> {
+  async function redeem(query: URLSearchParams, login: PendingLogin): Promise<OAuthGrant> {
     try {
       return await client.redeemCode(query, login);
     } catch (error) {

@@ -9,7 +9,13 @@ import { codeFlow } from "./code-flow.ts";
 import { loginSettings } from "./login-options.ts";
 import { TokenKeeper } from "./token-keeper.ts";
 import { reasonOf } from "./transport.ts";
-import type { Grant, OAuthLogin, OAuthLoginOptions, Profile, Tokens } from "./types.ts";
+import type {
+  OAuthGrant,
+  OAuthLogin,
+  OAuthLoginOptions,
+  OAuthProfile,
+  OAuthTokens,
+} from "./types.ts";
 import { userOf } from "./verdicts.ts";
 
 const NOT_ALLOWED = "This account is not allowed to log in";
@@ -34,7 +40,7 @@ const NOT_ALLOWED = "This account is not allowed to log in";
  * app.get("/", { auth: login }, ({ user }) => `Hello, ${user.id}`);
  * ```
  */
-export function oauthLogin<User = Profile>(
+export function oauthLogin<User = OAuthProfile>(
   app: App,
   options: OAuthLoginOptions<User>,
 ): OAuthLogin<User> {
@@ -53,7 +59,7 @@ export function oauthLogin<User = Profile>(
   const keeper = new TokenKeeper(app, sessions, client, name);
   const flow = codeFlow({ settings, sessions, client, log: app.log, accept });
 
-  async function accept(grant: Grant, c: Context): Promise<void> {
+  async function accept(grant: OAuthGrant, c: Context): Promise<void> {
     const user = await userOf(registration, grant, c);
     // A user whom the next request would turn away would be sent round to log in for ever.
     if (!user || (revalidate && !await revalidate(structuredClone(user), c))) {
@@ -65,7 +71,7 @@ export function oauthLogin<User = Profile>(
     c.input.user = user;
   }
 
-  async function tokens(c: Context): Promise<Tokens> {
+  async function tokens(c: Context): Promise<OAuthTokens> {
     const attempt = await auth.attempt(c);
     if (!("user" in attempt)) throw refusalOf(attempt);
     const fresh = await keeper.fresh(c);

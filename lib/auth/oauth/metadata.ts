@@ -1,7 +1,7 @@
 import * as oauth from "oauth4webapi";
 import { checkSecureUrl } from "../../base/mod.ts";
 import { ProviderDown, reasonOf, type Transport } from "./transport.ts";
-import type { Provider } from "./types.ts";
+import type { OAuthProvider } from "./types.ts";
 
 const FRESH_FOR = 3_600_000;
 const RETRY_STALE_AFTER = 60_000;
@@ -10,7 +10,7 @@ const OPTIONAL = ["userinfo_endpoint", "end_session_endpoint"] as const;
 
 /** Gives a provider's metadata. Discovery waits for the first call, and callers share one try. */
 export function metadataSource(
-  { issuer, endpoints }: Provider,
+  { issuer, endpoints }: OAuthProvider,
   transport: Transport,
 ): () => Promise<oauth.AuthorizationServer> {
   if (endpoints) {

@@ -1,6 +1,6 @@
 import { checkBoolean, checkKeys, invalidOption } from "../../base/mod.ts";
 import { checkEndpoint, checkList } from "./client-options.ts";
-import type { Provider } from "./types.ts";
+import type { OAuthProvider } from "./types.ts";
 
 const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const DOMAIN = /^[a-z\d-]+(\.[a-z\d-]+)+$/i;
@@ -10,19 +10,19 @@ const PERSONAL_TENANT = "9188040d-6c67-4c5b-b112-36a304b66dad";
 /** Options of {@linkcode entraId}. */
 export interface EntraIdOptions {
   /** The tenant's id, or `"common"` or `"organizations"` for an app that serves several. */
-  tenant: string;
+  tenantId: string;
   /** The ids of the tenants that may log in. Required with `"common"` and `"organizations"`. */
   allowedTenants?: readonly string[];
   /** The login host of a national cloud. Default `"https://login.microsoftonline.com"`. */
-  url?: string;
+  authority?: string;
 }
 
 /** Microsoft Entra ID. The profile is the ID token, which unlike userinfo has roles and groups. */
-export function entraId(options: EntraIdOptions): Provider {
-  checkKeys("entraId", options, ["tenant", "allowedTenants", "url"]);
-  const host = baseUrl(options.url ?? "https://login.microsoftonline.com");
+export function entraId(options: EntraIdOptions): OAuthProvider {
+  checkKeys("entraId", options, ["tenantId", "allowedTenants", "authority"]);
+  const host = baseUrl(options.authority ?? "https://login.microsoftonline.com", "authority");
   const tenants = tenantsOf(options).map((tenant) => tenant.toLowerCase());
-  const tenant = options.tenant.toLowerCase();
+  const tenant = options.tenantId.toLowerCase();
   // The shared endpoints' issuer is a template, which each token fills with its own tenant.
   const issuerOf = (id: string) => `${host}/${id}/v2.0`;
   return {
@@ -52,7 +52,7 @@ export interface GoogleOptions {
 }
 
 /** Google accounts. */
-export function google(options: GoogleOptions = {}): Provider {
+export function google(options: GoogleOptions = {}): OAuthProvider {
   checkKeys("google", options, ["domains", "offline", "url"]);
   const issuer = baseUrl(options.url ?? "https://accounts.google.com");
   const domains = options.domains === undefined
@@ -80,7 +80,7 @@ export interface GitHubOptions {
 }
 
 /** GitHub, which is plain OAuth 2. The profile is its API's user, with the numeric id as `sub`. */
-export function github(options: GitHubOptions = {}): Provider {
+export function github(options: GitHubOptions = {}): OAuthProvider {
   checkKeys("github", options, ["url"]);
   const host = baseUrl(options.url ?? "https://github.com");
   const api = host === "https://github.com" ? "https://api.github.com" : `${host}/api/v3`;
@@ -95,13 +95,13 @@ export function github(options: GitHubOptions = {}): Provider {
   };
 }
 
-function tenantsOf({ tenant, allowedTenants }: EntraIdOptions): readonly string[] {
+function tenantsOf({ tenantId: tenant, allowedTenants }: EntraIdOptions): readonly string[] {
   if (tenant === "common" || tenant === "organizations") {
     return checkSome("allowedTenants", allowedTenants, GUID, "tenant ids");
   }
   // Tokens name a tenant by its id, so a domain name could not be checked against them.
   if (typeof tenant !== "string" || !GUID.test(tenant)) {
-    throw invalidOption("tenant", 'a tenant id, "common" or "organizations"', tenant);
+    throw invalidOption("tenantId", 'a tenant id, "common" or "organizations"', tenant);
   }
   if (allowedTenants !== undefined) {
     throw invalidOption("allowedTenants", "left out for a single tenant", allowedTenants);
@@ -121,8 +121,8 @@ function checkSome(
   return list;
 }
 
-function baseUrl(value: string): string {
-  const url = checkEndpoint("url", value);
-  if (url.search) throw invalidOption("url", "a URL without a query", value);
+function baseUrl(value: string, name = "url"): string {
+  const url = checkEndpoint(name, value);
+  if (url.search) throw invalidOption(name, "a URL without a query", value);
   return url.href.replace(/\/$/, "");
 }

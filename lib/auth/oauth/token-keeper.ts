@@ -6,7 +6,7 @@ import { fingerprint, randomSecret } from "../secrets.ts";
 import type { AnySessions, SessionValues } from "../sessions/types.ts";
 import type { OAuthClient } from "./client.ts";
 import { ProviderRefusal } from "./transport.ts";
-import type { Tokens } from "./types.ts";
+import type { OAuthTokens } from "./types.ts";
 import { unavailable } from "./verdicts.ts";
 
 const FORMAT = 1;
@@ -16,7 +16,7 @@ const MARGIN = 30_000;
 const GRACE = 60_000;
 
 /** One generation of a login's tokens, in a form that JSON can hold. */
-interface Generation extends Omit<Tokens, "expiresAt"> {
+interface Generation extends Omit<OAuthTokens, "expiresAt"> {
   /** Counts the refreshes. */
   readonly serial: number;
   readonly expiresAt?: number;
@@ -51,7 +51,7 @@ export class TokenKeeper {
   }
 
   /** Stores the tokens of a new login. */
-  async keep(c: Context, tokens: Tokens): Promise<void> {
+  async keep(c: Context, tokens: OAuthTokens): Promise<void> {
     const secret = randomSecret();
     (await this.#area(c)).set("held", { secret, generation: toGeneration(tokens, 0) });
   }
@@ -62,7 +62,7 @@ export class TokenKeeper {
   }
 
   /** Tokens that still work, or undefined if there are none and none can be had. */
-  async fresh(c: Context): Promise<Tokens | undefined> {
+  async fresh(c: Context): Promise<OAuthTokens | undefined> {
     const values = await this.#area(c);
     const held = values.get("held");
     if (!held) return undefined;
@@ -87,7 +87,7 @@ export class TokenKeeper {
     if (!isDue(latest) || latest.refreshToken === undefined) {
       return hasEnded(latest) ? undefined : latest;
     }
-    let tokens: Tokens;
+    let tokens: OAuthTokens;
     try {
       tokens = await this.#client.refresh(latest.refreshToken);
     } catch (error) {
@@ -138,7 +138,7 @@ function hasEnded({ expiresAt = Infinity }: Generation): boolean {
   return Date.now() >= expiresAt;
 }
 
-function toGeneration({ expiresAt: end, ...tokens }: Tokens, serial: number): Generation {
+function toGeneration({ expiresAt: end, ...tokens }: OAuthTokens, serial: number): Generation {
   if (end === undefined) return { ...tokens, serial };
   const expiresAt = end.getTime();
   // With the full margin, a short-lived token would be due as soon as it came.
@@ -146,7 +146,7 @@ function toGeneration({ expiresAt: end, ...tokens }: Tokens, serial: number): Ge
   return { ...tokens, serial, expiresAt, refreshAt: expiresAt - margin };
 }
 
-function toTokens({ accessToken, refreshToken, idToken, expiresAt }: Generation): Tokens {
+function toTokens({ accessToken, refreshToken, idToken, expiresAt }: Generation): OAuthTokens {
   const end = expiresAt === undefined ? undefined : new Date(expiresAt);
   return { accessToken, refreshToken, idToken, expiresAt: end };
 }

@@ -5,7 +5,7 @@ import type { AnySessions } from "../sessions/types.ts";
 import type { MethodOptions, Verifier } from "../types.ts";
 
 /** What a provider says about a person. Only `sub` is checked, and only it is sure to be unique. */
-export interface Profile {
+export interface OAuthProfile {
   /** The person's id at the provider. */
   readonly sub: string;
   /** Whatever else was sent, such as `name`, `email` and `email_verified`. */
@@ -13,7 +13,7 @@ export interface Profile {
 }
 
 /** The tokens of a login. */
-export interface Tokens {
+export interface OAuthTokens {
   /** The bearer token for APIs. */
   readonly accessToken: string;
   /** When the access token ends, if the provider said. */
@@ -25,19 +25,19 @@ export interface Tokens {
 }
 
 /** What a provider granted, for `verify` to judge. */
-export interface Grant {
+export interface OAuthGrant {
   /** The reply of the userinfo endpoint, or else the claims of the ID token. */
-  readonly profile: Profile;
+  readonly profile: OAuthProfile;
   /** The verified claims of the ID token. Plain OAuth 2 has none. */
-  readonly claims?: Profile;
+  readonly claims?: OAuthProfile;
   /** The tokens. Keep them out of the user, which handlers and logs see. */
-  readonly tokens: Tokens;
+  readonly tokens: OAuthTokens;
   /** The JSON of the token endpoint, as it was sent. */
   readonly reply: Readonly<Record<string, unknown>>;
 }
 
 /** The URLs of a provider. It needs `jwks`, `userinfo` or both, to say who has logged in. */
-export interface ProviderEndpoints {
+export interface OAuthEndpoints {
   /** Where the browser is sent. */
   readonly authorization: string;
   /** Where codes and refresh tokens are exchanged. */
@@ -51,29 +51,29 @@ export interface ProviderEndpoints {
 }
 
 /** Describes a provider. The presets make these, and so can you. */
-export interface Provider {
+export interface OAuthProvider {
   /** Its issuer identifier. */
   readonly issuer: string;
   /** Other values of `iss` to accept. */
   readonly otherIssuers?: readonly string[];
   /** Its URLs. By default they are discovered from the issuer. */
-  readonly endpoints?: ProviderEndpoints;
+  readonly endpoints?: OAuthEndpoints;
   /** Where the client secret goes. Default `"basic"`, unless discovery rules that out. */
   readonly clientAuth?: "basic" | "post";
   /** Added to the authorization URL, such as `prompt` or `audience`. */
   readonly parameters?: Readonly<Record<string, string>>;
   /** Limits who may log in, by the verified claims of the ID token. It makes `verify` optional. */
-  readonly admits?: (claims: Profile) => boolean;
+  readonly admits?: (claims: OAuthProfile) => boolean;
   /** Makes a profile from the userinfo of plain OAuth 2. By default `sub` is its `sub` or `id`. */
-  readonly toProfile?: (userinfo: Record<string, unknown>) => Profile;
+  readonly toProfile?: (userinfo: Record<string, unknown>) => OAuthProfile;
 }
 
 /** How the app is known to a provider, and whom it lets in. */
-export interface ClientOptions<User> {
+export interface OAuthClientOptions<User> {
   /** The issuer of an OpenID Connect provider. Give this or `provider`. */
   issuer?: string;
   /** A preset, or a description of your own. */
-  provider?: Provider;
+  provider?: OAuthProvider;
   /** The app's id at the provider. */
   clientId: string;
   /** The app's secret. A public client has none. */
@@ -84,7 +84,7 @@ export interface ClientOptions<User> {
    * Returns the user, or nothing to refuse. It is required unless the provider limits who may log
    * in, and then the user is by default the profile.
    */
-  verify?: Verifier<Grant, User>;
+  verify?: Verifier<OAuthGrant, User>;
   /** How long each call to the provider may take. Default `"10s"`. */
   timeout?: Duration;
 }
@@ -92,7 +92,7 @@ export interface ClientOptions<User> {
 /** Options of `oauthLogin`. */
 export interface OAuthLoginOptions<User>
   extends
-    ClientOptions<User>,
+    OAuthClientOptions<User>,
     Pick<MethodOptions<NoInfer<User>>, "onLogin" | "onLogout">,
     Pick<SessionAuthOptions<NoInfer<User>>, "realm" | "revalidate"> {
   /** The sessions that hold the logins. They must travel in a cookie. */
@@ -129,5 +129,5 @@ export interface OAuthLogin<User> extends AuthMethod<User> {
    * @throws {HttpError} 401 if there is no login, or if it cannot be refreshed, which ends it.
    * 503 if the provider cannot be reached.
    */
-  tokens(c: Context): Promise<Tokens>;
+  tokens(c: Context): Promise<OAuthTokens>;
 }

@@ -3,12 +3,12 @@ import { HttpError } from "../../http/mod.ts";
 import type { Logger } from "../../log/mod.ts";
 import type { ClientSettings } from "./client-options.ts";
 import { reasonOf } from "./transport.ts";
-import type { Grant } from "./types.ts";
+import type { OAuthGrant } from "./types.ts";
 
 /** The user of a grant, if both the provider's limit and `verify` let it in. */
 export async function userOf<User>(
   { provider, verify }: ClientSettings<User>,
-  grant: Grant,
+  grant: OAuthGrant,
   c: Context | undefined,
 ): Promise<User | undefined> {
   if (provider.admits && !(grant.claims && provider.admits(grant.claims) === true)) {

@@ -34,7 +34,7 @@ export interface UserFileEditor {
   /** Gives a user a new password. Throws `invalid_value` if there is no such user. */
   setPassword(username: string, password: string): Promise<void>;
   /** Removes a user. Throws `invalid_value` if there is no such user. */
-  remove(username: string): Promise<void>;
+  delete(username: string): Promise<void>;
 }
 
 type Entry = Record<string, unknown>;
@@ -104,7 +104,7 @@ export function editUserFile(path: string | URL): UserFileEditor {
       });
     },
 
-    remove(username) {
+    delete(username) {
       return edit((entries, accounts) => entries.splice(indexOf(accounts, username), 1));
     },
   };

@@ -35,7 +35,7 @@ export interface UserFileOptions {
   /** Has the last word on a user who would be let in. */
   check?: (user: FileUser, c?: Context) => Awaitable<boolean>;
   /** How long a right password is not hashed again; 0 hashes it each time. Defaults to `"1m"`. */
-  remember?: Duration;
+  cache?: Duration;
   /** How many scrypt checks run at once, at 128 MiB each. Defaults to 2. */
   concurrency?: number;
   /** How many more can wait, before logins get a 503. Defaults to 64. */
@@ -63,7 +63,7 @@ const OPTIONS: readonly (keyof UserFileOptions)[] = [
   "users",
   "groups",
   "check",
-  "remember",
+  "cache",
   "concurrency",
   "maxWaiting",
 ];
@@ -90,7 +90,7 @@ export function userFile(app: App, options: UserFileOptions = {}): UserFile {
   const currentSnapshot = follow(
     app,
     resolvePath("path", options.path ?? "users.json", app.root),
-    toMilliseconds("remember", options.remember ?? "1m"),
+    toMilliseconds("cache", options.cache ?? "1m"),
   );
 
   function lookUp({ accounts }: Snapshot, username: string): Account | undefined {
@@ -132,12 +132,12 @@ export function userFile(app: App, options: UserFileOptions = {}): UserFile {
 }
 
 /** Reads the file now, and returns a function that gives its latest good version. */
-function follow(app: App, path: string, remember: number): () => Snapshot {
+function follow(app: App, path: string, cacheFor: number): () => Snapshot {
   const file = new LiveFile<Snapshot>(path, {
     parse(bytes) {
       const accounts = parseUserFile(path, bytes);
       const hashes = [...accounts.values()].flatMap(({ hash }) => hash ?? []);
-      return { accounts, decoy: decoyFor(hashes), recent: new RecentChecks(remember) };
+      return { accounts, decoy: decoyFor(hashes), recent: new RecentChecks(cacheFor) };
     },
     onBrokenEdit(error) {
       app.log.error(`${messageOf(error)}. Its last good version stays in use`);

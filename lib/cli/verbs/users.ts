@@ -43,7 +43,7 @@ export const users: Verb = defineVerb({
         await editor.setPassword(username, await readNewPassword());
         return print(`Changed the password of ${username} in ${file}\n`);
       case "remove":
-        await editor.remove(username);
+        await editor.delete(username);
         return print(`Removed ${username} from ${file}\n`);
       default: {
         const all = await editor.list();

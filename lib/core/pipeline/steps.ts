@@ -1,12 +1,17 @@
 import { andThen, type Awaitable, getOwn, isRecord, setOwn } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
-import { type Issue, summarize, type Validation, type Validator } from "../../schema/mod.ts";
+import {
+  summarize,
+  type Validation,
+  type ValidationIssue,
+  type Validator,
+} from "../../schema/mod.ts";
 import type { RequestContext } from "../request/context.ts";
 import type { RequestInput } from "../request/input.ts";
 import { chooseFormat } from "../request/send.ts";
 import { type DeclaredRoute, INPUT_PARTS, type InputPart } from "../routing/declared-route.ts";
 
-type InputIssue = Issue & { in: InputPart };
+type InputIssue = ValidationIssue & { in: InputPart };
 
 /** The work of one stage. It halts the request by throwing, or by returning a response. */
 export type Step = (c: RequestContext) => Awaitable<Response | void>;

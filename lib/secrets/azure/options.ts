@@ -55,7 +55,7 @@ export interface AzureOptions {
   /** How long a change may take to show everywhere, or a resource may be busy. Default `"5m"`. */
   propagation?: Duration;
   /** The limit on one reply. Default `"4MiB"`. */
-  maxReplySize?: ByteSize;
+  maxResponseSize?: ByteSize;
   /** Sends the requests, for a proxy or a private authority. Default: the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
@@ -65,7 +65,7 @@ export interface Settings extends Required<Omit<AzureOptions, "credential">> {
   timeout: number;
   pollInterval: number;
   propagation: number;
-  maxReplySize: number;
+  maxResponseSize: number;
 }
 
 const PUBLIC_CLOUD: AzureEndpoints = {
@@ -117,7 +117,7 @@ export function resolveOptions(options: AzureOptions): Settings {
     "retries",
     "pollInterval",
     "propagation",
-    "maxReplySize",
+    "maxResponseSize",
     "fetch",
   ]);
   const send = options.fetch ?? ((url, init) => fetch(url, init));
@@ -129,7 +129,7 @@ export function resolveOptions(options: AzureOptions): Settings {
     retries: checkInteger("retries", options.retries ?? 3, 0),
     pollInterval: toMilliseconds("pollInterval", options.pollInterval ?? "3s"),
     propagation: toMilliseconds("propagation", options.propagation ?? "5m"),
-    maxReplySize: toBytes("maxReplySize", options.maxReplySize ?? "4MiB"),
+    maxResponseSize: toBytes("maxResponseSize", options.maxResponseSize ?? "4MiB"),
     fetch: send,
   };
 }

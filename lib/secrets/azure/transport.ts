@@ -83,7 +83,7 @@ async function exchange(request: PipelineRequest, settings: Settings) {
       redirect: "manual",
       signal: AbortSignal.any([deadline.signal, ...caller]),
     });
-    return { response, bodyAsText: await readText(response, settings.maxReplySize) };
+    return { response, bodyAsText: await readText(response, settings.maxResponseSize) };
   } catch (error) {
     if (isDenial(error)) throw permissionError("Azure", `--allow-net=${host}`);
     if (error instanceof AzureError || request.abortSignal?.aborted) throw error;
@@ -101,7 +101,7 @@ async function readText(response: Response, limit: number): Promise<string> {
   for await (const chunk of response.body ?? []) {
     size += chunk.length;
     if (size > limit) {
-      throw new AzureError(`The reply is larger than ${formatBytes(limit)} ("maxReplySize")`);
+      throw new AzureError(`The reply is larger than ${formatBytes(limit)} ("maxResponseSize")`);
     }
     chunks.push(chunk);
   }

@@ -1,6 +1,6 @@
 import { checkChoice, invalidOption, show } from "../../base/mod.ts";
 import { type Infer, t } from "../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../rotation/kinds.ts";
+import { type CredentialKind, credentialKind, type RotationCredential } from "../rotation/kinds.ts";
 import { newPassword } from "../rotation/text.ts";
 import { readServers } from "../servers/options.ts";
 import { withConnection } from "./connection.ts";
@@ -37,7 +37,7 @@ export function postgresRoles(options: PostgresRolesOptions): CredentialKind {
 function alternatingRoles(
   servers: ReadonlyMap<string, Server>,
   { server: name, roles, roleInUse, database }: Infer<typeof Settings>,
-): Credential<{ role: string }, { password: string }> {
+): RotationCredential<{ role: string }, { password: string }> {
   const server = servers.get(checkChoice("server", name, [...servers.keys()]))!;
   const pair = server.pairs.find((one) => one.every((role) => roles.includes(role)));
   if (!pair) throw invalidOption("roles", `a pair that the server ${show(name)} lists`, roles);

@@ -1,11 +1,11 @@
-import type { Holdings } from "../rotation/kinds.ts";
+import type { DestinationHoldings } from "../rotation/kinds.ts";
 import { freeSlot } from "../rotation/slots.ts";
 import type { Pair } from "./server.ts";
 
 /** Of a pair, picks the role that consumers do not use. */
 export function spareRole(
   pair: Pair,
-  { values, isComplete }: Holdings,
+  { values, isComplete }: DestinationHoldings,
   committed: string | undefined,
   declared: string | undefined,
 ): string {

@@ -1,8 +1,8 @@
 import type { Secret } from "../../base/mod.ts";
-import type { ConnectionOptions } from "../servers/options.ts";
+import type { ServerConnectionOptions } from "../servers/options.ts";
 
 /** A PostgreSQL server, and what jobs may rotate on it. */
-export interface PostgresServerOptions extends ConnectionOptions {
+export interface PostgresServerOptions extends ServerConnectionOptions {
   /** The admin's login: `postgresql://user:password@host[:port][/database][?sslmode=…]`. */
   url: string | Secret;
   /** The pairs of login roles that jobs may name. A role is in at most one. */

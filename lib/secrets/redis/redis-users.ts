@@ -1,6 +1,6 @@
 import { checkChoice, invalidOption, show } from "../../base/mod.ts";
 import { type Infer, t } from "../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../rotation/kinds.ts";
+import { type CredentialKind, credentialKind, type RotationCredential } from "../rotation/kinds.ts";
 import { newPassword } from "../rotation/text.ts";
 import { readServers } from "../servers/options.ts";
 import { addHash, checkUser, findSaveCommand, hashOf, removeHash } from "./acl.ts";
@@ -31,7 +31,7 @@ export function redisUsers(options: RedisUsersOptions): CredentialKind {
 function userPasswords(
   servers: ReadonlyMap<string, Server>,
   { server: name, user, keep, database }: Infer<typeof Settings>,
-): Credential<{ hash: string }, { password: string }> {
+): RotationCredential<{ hash: string }, { password: string }> {
   const server = servers.get(checkChoice("server", name, [...servers.keys()]))!;
   if (!server.users.includes(user)) {
     throw invalidOption("user", `one that the server ${show(name)} lists`, user);

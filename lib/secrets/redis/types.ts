@@ -1,8 +1,8 @@
 import type { Secret } from "../../base/mod.ts";
-import type { ConnectionOptions } from "../servers/options.ts";
+import type { ServerConnectionOptions } from "../servers/options.ts";
 
 /** A Redis server, and what jobs may rotate on it. */
-export interface RedisServerOptions extends ConnectionOptions {
+export interface RedisServerOptions extends ServerConnectionOptions {
   /**
    * The admin's login: `redis://[user:password@]host[:port][/database]`, or `rediss://…` for TLS.
    * Redis does not replicate users, so list one for each node. The first is the one delivered.

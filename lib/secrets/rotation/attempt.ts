@@ -11,7 +11,7 @@ import {
   type Pending,
   storeOutputs,
 } from "./journal.ts";
-import type { Plan } from "./kinds.ts";
+import type { CredentialPlan } from "./kinds.ts";
 import type { RotationPreview, RotationResult, RotationStep } from "./types.ts";
 
 const DEFAULT_KEEP = 2;
@@ -145,7 +145,7 @@ export class Attempt {
   }
 
   /** The pending credential, unless there is none or the new plan takes its very place. */
-  #supersededBy({ mark }: Plan): Issued[] {
+  #supersededBy({ mark }: CredentialPlan): Issued[] {
     const { pending } = this.journal.state;
     if (!pending || isDeepStrictEqual(pending.plan.mark, mark)) return [];
     return [{ id: pending.id, mark: pending.plan.mark, deliveries: pending.deliveries }];

@@ -1,7 +1,12 @@
 import { type Awaitable, getOwn, messageOf, setOwn, show } from "../../base/mod.ts";
 import type { Job, Target } from "./definition.ts";
 import { type Issued, type Journal, type Pending, restoreOutputs } from "./journal.ts";
-import type { CredentialContext, Holdings, Outputs, Plan } from "./kinds.ts";
+import type {
+  CredentialContext,
+  CredentialOutputs,
+  CredentialPlan,
+  DestinationHoldings,
+} from "./kinds.ts";
 import { Redactor } from "./redactor.ts";
 import { toText } from "./text.ts";
 
@@ -38,7 +43,7 @@ export class Calls {
     );
   }
 
-  async plan(id: string): Promise<Plan> {
+  async plan(id: string): Promise<CredentialPlan> {
     const context = { ...this.#context(id), held: () => this.#held(id) };
     const { mark, material, summary } = await this.job.credential.plan(context);
     this.#redactor.addMaterial(material);
@@ -46,7 +51,7 @@ export class Calls {
     return JSON.parse(JSON.stringify({ mark, material, summary: this.#redactor.redact(summary) }));
   }
 
-  async create({ id, plan }: Pending): Promise<Outputs> {
+  async create({ id, plan }: Pending): Promise<CredentialOutputs> {
     const outputs = await this.job.credential.create(plan, this.#context(id));
     this.#checkOutputs(outputs);
     this.#learn(outputs);
@@ -82,7 +87,7 @@ export class Calls {
     });
   }
 
-  async #held(id: string): Promise<Holdings> {
+  async #held(id: string): Promise<DestinationHoldings> {
     const values: Record<string, string[]> = {};
     let isComplete = true;
     for (const target of this.job.targets) {
@@ -103,7 +108,7 @@ export class Calls {
     return found;
   }
 
-  #checkOutputs(outputs: Outputs): void {
+  #checkOutputs(outputs: CredentialOutputs): void {
     for (const name of Object.keys(this.job.credential.outputs)) {
       const value: unknown = outputs?.[name];
       if (typeof value === "string" || value instanceof Uint8Array) continue;
@@ -111,7 +116,7 @@ export class Calls {
     }
   }
 
-  #learn(outputs: Outputs): void {
+  #learn(outputs: CredentialOutputs): void {
     for (const [name, value] of Object.entries(outputs)) {
       if (getOwn(this.job.credential.outputs, name) !== "public") this.#redactor.add(toText(value));
     }

@@ -2,14 +2,19 @@ import { createHash } from "node:crypto";
 import { invalidOption, isRecord, messageOf, show, toList } from "../../base/mod.ts";
 import {
   compileSchema,
-  type Issue,
   type JsonSchema,
   type Schema,
   toJsonSchema,
   ValidationError,
+  type ValidationIssue,
   type Validator,
 } from "../../schema/mod.ts";
-import type { Credential, CredentialKind, Destination, DestinationKind } from "./kinds.ts";
+import type {
+  CredentialKind,
+  DestinationKind,
+  RotationCredential,
+  RotationDestination,
+} from "./kinds.ts";
 import { respell, spelling } from "./respell.ts";
 
 const NOTES = ["rotationSchedule", "description", "$schema"];
@@ -21,13 +26,13 @@ const WINDOWS_STORES = "windowsCertificateStores";
 export interface Target {
   /** Changes when its settings do, so that an edited destination is served again. */
   readonly id: string;
-  readonly destination: Destination;
+  readonly destination: RotationDestination;
 }
 
 /** A definition that has been checked. */
 export interface Job {
   readonly kind: string;
-  readonly credential: Credential;
+  readonly credential: RotationCredential;
   /** Changes when the credential's settings do. */
   readonly settingsId: string;
   readonly targets: readonly Target[];
@@ -78,7 +83,7 @@ export class Definitions {
     return { kind: found.kind, value: await validate(found, fields[keys[0]], keys[0]) };
   }
 
-  async #readTargets(update: unknown, credential: Credential): Promise<Target[]> {
+  async #readTargets(update: unknown, credential: RotationCredential): Promise<Target[]> {
     if (update !== undefined && !isRecord(update)) {
       throw refusal([{ path: "update", message: "must be an object" }]);
     }
@@ -179,7 +184,7 @@ function resolveOutput(name: string, names: readonly string[]): string {
   throw new Error(`There is no output named ${show(name)}; the outputs are ${names.join(", ")}`);
 }
 
-function checkCompanions(used: ReadonlySet<string>, { companions = {} }: Credential): void {
+function checkCompanions(used: ReadonlySet<string>, { companions = {} }: RotationCredential): void {
   for (const [output, companion] of Object.entries(companions)) {
     if (!used.has(output) || used.has(companion)) continue;
     const message = `must deliver ${companion} beside ${output}, since the two change together`;
@@ -199,6 +204,6 @@ function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("base64url");
 }
 
-function refusal(issues: readonly Issue[]): ValidationError {
+function refusal(issues: readonly ValidationIssue[]): ValidationError {
   return new ValidationError("The job definition", issues);
 }

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { StoreError } from "../../base/mod.ts";
 import type { StoreKey } from "../../store/mod.ts";
-import type { Outputs, Plan } from "./kinds.ts";
+import type { CredentialOutputs, CredentialPlan } from "./kinds.ts";
 import type { Records } from "./records.ts";
 import type { JobRecord } from "./registry.ts";
 
@@ -35,7 +35,7 @@ export type StoredOutputs = Readonly<Record<string, string | { readonly base64: 
 /** A credential that is on its way to the destinations. */
 export interface Pending {
   readonly id: string;
-  readonly plan: Plan;
+  readonly plan: CredentialPlan;
   readonly settingsId: string;
   /** The step to do next. */
   readonly step: "create" | "verify" | "deliver";
@@ -87,7 +87,7 @@ export class Journal {
 }
 
 /** Puts outputs into the form that a journal holds. */
-export function storeOutputs(outputs: Outputs): StoredOutputs {
+export function storeOutputs(outputs: CredentialOutputs): StoredOutputs {
   return Object.fromEntries(
     Object.entries(outputs).map(([name, value]) => [
       name,
@@ -97,7 +97,7 @@ export function storeOutputs(outputs: Outputs): StoredOutputs {
 }
 
 /** Undoes `storeOutputs`, in a copy that its receiver may change. */
-export function restoreOutputs(stored: StoredOutputs): Outputs {
+export function restoreOutputs(stored: StoredOutputs): CredentialOutputs {
   return Object.fromEntries(
     Object.entries(stored).map(([name, value]) => [
       name,

@@ -2,10 +2,10 @@ import type { Awaitable } from "../../base/mod.ts";
 import type { Infer, Schema } from "../../schema/mod.ts";
 
 /** What a credential yields, by name. Destinations choose among these. */
-export type Outputs = Readonly<Record<string, string | Uint8Array>>;
+export type CredentialOutputs = Readonly<Record<string, string | Uint8Array>>;
 
 /** What the destinations of a job hold now. */
-export interface Holdings {
+export interface DestinationHoldings {
   /** For each output, the values that were found. */
   readonly values: Readonly<Record<string, readonly string[]>>;
   /** False if a destination cannot be read, or could not be this time. */
@@ -13,7 +13,7 @@ export interface Holdings {
 }
 
 /** What every step of a credential or a destination is given. */
-export interface StepContext {
+export interface RotationStepContext {
   /** Aborts when the run is cancelled, times out or loses its lock. */
   readonly signal: AbortSignal;
   /** Names one credential, and is the same in every attempt to make and deliver it. */
@@ -23,7 +23,7 @@ export interface StepContext {
 }
 
 /** What the steps of a credential are given. */
-export interface CredentialContext<Mark = unknown> extends StepContext {
+export interface CredentialContext<Mark = unknown> extends RotationStepContext {
   /** The marks of the credentials that stay valid. The first is the one that consumers hold. */
   readonly live: readonly Mark[];
 }
@@ -31,11 +31,11 @@ export interface CredentialContext<Mark = unknown> extends StepContext {
 /** What `plan` is given. */
 export interface PlanContext<Mark = unknown> extends CredentialContext<Mark> {
   /** Asks the job's destinations what they hold. */
-  held(): Promise<Holdings>;
+  held(): Promise<DestinationHoldings>;
 }
 
 /** A credential that is yet to be made. It is stored, encrypted, before anything is changed. */
-export interface Plan<Mark = unknown, Material = unknown> {
+export interface CredentialPlan<Mark = unknown, Material = unknown> {
   /** Enough to find and retire this credential later, even if `create` is cut off. It is JSON. */
   readonly mark: Mark;
   /** What else `create` needs, such as a new password. It is JSON, and dropped at the commit. */
@@ -45,7 +45,7 @@ export interface Plan<Mark = unknown, Material = unknown> {
 }
 
 /** The credential of one job. Any step may be cut off and called again. */
-export interface Credential<Mark = unknown, Material = unknown> {
+export interface RotationCredential<Mark = unknown, Material = unknown> {
   /** Names what is changed, among all of this kind. Runs on one resource take turns. */
   readonly resource: string;
   /** The name of a job that is registered without one. */
@@ -59,27 +59,34 @@ export interface Credential<Mark = unknown, Material = unknown> {
   /** How many credentials stay valid, the newest included. Default 2. */
   readonly keep?: number;
   /** Looks at the resource and decides what to make. It changes nothing, as dry runs call it. */
-  plan(context: PlanContext<Mark>): Awaitable<Plan<Mark, Material>>;
+  plan(context: PlanContext<Mark>): Awaitable<CredentialPlan<Mark, Material>>;
   /** Makes the credential, and leaves that of `context.live[0]` working. */
-  create(plan: Plan<Mark, Material>, context: CredentialContext<Mark>): Awaitable<Outputs>;
+  create(
+    plan: CredentialPlan<Mark, Material>,
+    context: CredentialContext<Mark>,
+  ): Awaitable<CredentialOutputs>;
   /** Throws unless the new credential works. It changes nothing. */
-  verify?(outputs: Outputs, mark: Mark, context: CredentialContext<Mark>): Awaitable<void>;
+  verify?(
+    outputs: CredentialOutputs,
+    mark: Mark,
+    context: CredentialContext<Mark>,
+  ): Awaitable<void>;
   /** Invalidates one credential that `create` made, or may have. It leaves `context.live` alone. */
   retire?(mark: Mark, context: CredentialContext<Mark>): Awaitable<void>;
 }
 
 /** One place that a job delivers to. Any step may be cut off and called again. */
-export interface Destination<Receipt = unknown> {
+export interface RotationDestination<Receipt = unknown> {
   /** Names the place in histories and errors, such as `file db.env`. It must hold no secret. */
   readonly label: string;
   /** Throws if a delivery is sure to fail. It changes nothing, and runs before `create`. */
-  check?(context: StepContext): Awaitable<void>;
+  check?(context: RotationStepContext): Awaitable<void>;
   /** Returns the text that the place holds now for each output, leaving out what it lacks. */
-  read?(context: StepContext): Awaitable<Readonly<Record<string, string>>>;
+  read?(context: RotationStepContext): Awaitable<Readonly<Record<string, string>>>;
   /** Hands the outputs over, durably. What it returns is JSON, and is kept for `retire`. */
-  deliver(outputs: Outputs, context: StepContext): Awaitable<Receipt>;
+  deliver(outputs: CredentialOutputs, context: RotationStepContext): Awaitable<Receipt>;
   /** Cleans up after a delivery under the same label, when that credential is retired. */
-  retire?(receipt: Receipt, context: StepContext): Awaitable<void>;
+  retire?(receipt: Receipt, context: RotationStepContext): Awaitable<void>;
 }
 
 /** What a destination learns of its job's credential. */
@@ -97,7 +104,7 @@ export interface CredentialKind<Of extends Schema = Schema> {
   /** The schema of those settings. */
   readonly settings: Of;
   /** Reads one job's settings, with no I/O. Whatever it throws refuses the job. */
-  credential(settings: Infer<Of>): Credential;
+  credential(settings: Infer<Of>): RotationCredential;
 }
 
 /** A sort of destination that job definitions can name. */
@@ -107,12 +114,16 @@ export interface DestinationKind<Of extends Schema = Schema> {
   /** The schema of one of them. */
   readonly settings: Of;
   /** Reads one destination's settings, with no I/O. Whatever it throws refuses the job. */
-  destination(settings: Infer<Of>, outputs: JobOutputs): Destination;
+  destination(settings: Infer<Of>, outputs: JobOutputs): RotationDestination;
 }
 
 /** Declares a sort of credential, with its settings typed by their schema. */
 export function credentialKind<Of extends Schema, Mark, Material>(
-  kind: { key: string; settings: Of; credential(settings: Infer<Of>): Credential<Mark, Material> },
+  kind: {
+    key: string;
+    settings: Of;
+    credential(settings: Infer<Of>): RotationCredential<Mark, Material>;
+  },
 ): CredentialKind {
   return kind as CredentialKind;
 }
@@ -122,7 +133,7 @@ export function destinationKind<Of extends Schema, Receipt>(
   kind: {
     key: string;
     settings: Of;
-    destination(settings: Infer<Of>, outputs: JobOutputs): Destination<Receipt>;
+    destination(settings: Infer<Of>, outputs: JobOutputs): RotationDestination<Receipt>;
   },
 ): DestinationKind {
   return kind as DestinationKind;

@@ -10,14 +10,14 @@ import {
 
 const TLS_FILES = ["ca", "cert", "key"] as const;
 
-/** The keys of {@linkcode ConnectionOptions}. */
+/** The keys of {@linkcode ServerConnectionOptions}. */
 export const CONNECTION_KEYS = ["timeout", ...TLS_FILES];
 
 /**
  * How to connect to a database server.
  * @internal
  */
-export interface ConnectionOptions {
+export interface ServerConnectionOptions {
   /** How long one connection may take, from opening to closing. Default `"10s"`. */
   timeout?: Duration;
   /** The PEM file of the authority that signed the server's certificate. Default: Deno's. */
@@ -29,9 +29,9 @@ export interface ConnectionOptions {
 }
 
 /** The paths of PEM files, or their text. */
-export type TlsFiles = Pick<ConnectionOptions, typeof TLS_FILES[number]>;
+export type TlsFiles = Pick<ServerConnectionOptions, typeof TLS_FILES[number]>;
 
-/** Checked {@linkcode ConnectionOptions}. */
+/** Checked {@linkcode ServerConnectionOptions}. */
 export interface ConnectionSettings {
   readonly timeout: number;
   readonly tlsFiles: TlsFiles;
@@ -59,7 +59,7 @@ export function readServers<Options, Server>(
 }
 
 /** Checks the options of the server at `path`. */
-export function readConnection(path: string, options: ConnectionOptions): ConnectionSettings {
+export function readConnection(path: string, options: ServerConnectionOptions): ConnectionSettings {
   const timeout = toMilliseconds(`${path}.timeout`, options.timeout ?? "10s");
   if (timeout < 1 || timeout > 3_600_000) {
     throw invalidOption(`${path}.timeout`, 'between "1ms" and "1h"', options.timeout);

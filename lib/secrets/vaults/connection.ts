@@ -28,7 +28,7 @@ export class Connection {
   readonly #backend: VaultBackend;
   readonly #log: Logger;
   readonly #timeout: number;
-  readonly #every: number;
+  readonly #interval: number;
   readonly #closing = new AbortController();
   #initialised?: Promise<void>;
   #unlocking?: Promise<void>;
@@ -37,7 +37,7 @@ export class Connection {
   #timer?: ReturnType<typeof setTimeout>;
 
   constructor({ name, backend, unlock, timeout = "30s" }: VaultOptions, log: Logger) {
-    checkKeys("unlock", unlock ?? {}, ["atStart", "every"]);
+    checkKeys("unlock", unlock ?? {}, ["atStart", "interval"]);
     if (unlock && !backend.unlock) {
       throw invalidOption("unlock", "left out, since the backend has no unlock", unlock);
     }
@@ -45,7 +45,7 @@ export class Connection {
     this.#backend = backend;
     this.#log = log;
     this.#timeout = toInterval("timeout", timeout);
-    this.#every = toInterval("unlock.every", unlock?.every ?? Infinity);
+    this.#interval = toInterval("unlock.interval", unlock?.interval ?? Infinity);
     const atStart = checkBoolean("unlock.atStart", unlock?.atStart ?? true);
     this.#lockedFrom = backend.unlock && atStart ? 0 : Infinity;
   }
@@ -100,7 +100,7 @@ export class Connection {
     const expiry = await this.#inTime("unlock", (options) => this.#backend.unlock!(options));
     this.#lockedFrom = expiry instanceof Date && !isNaN(+expiry) ? +expiry : Infinity;
     const life = Math.max((this.#lockedFrom - Date.now()) * RENEWAL_SHARE, SHORTEST_RENEWAL);
-    this.#unlockAfter(Math.min(life, this.#every));
+    this.#unlockAfter(Math.min(life, this.#interval));
   }
 
   #unlockAfter(delay: number): void {
@@ -109,7 +109,7 @@ export class Connection {
     this.#timer = startTimer(() =>
       this.unlock().catch((error) => {
         if (!this.isClosed) this.#log.error(error);
-        this.#unlockAfter(Math.min(RETRY_AFTER, this.#every));
+        this.#unlockAfter(Math.min(RETRY_AFTER, this.#interval));
       }), delay);
     Deno.unrefTimer(this.#timer);
   }

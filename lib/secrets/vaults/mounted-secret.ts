@@ -9,7 +9,7 @@ import {
 } from "../../base/mod.ts";
 import { toInterval } from "./connection.ts";
 import type { Contents, ReadOptions } from "./contents.ts";
-import type { MountedSecret, MountOptions, VaultCallOptions } from "./types.ts";
+import type { MountedSecret, SecretMountOptions, VaultCallOptions } from "./types.ts";
 import { createView, type View } from "./view.ts";
 import type { Watch } from "./watch.ts";
 import type { Watches } from "./watches.ts";
@@ -24,23 +24,23 @@ export class Mount<Value> extends Secret<Value> implements MountedSecret<Value> 
   readonly #subject: string;
   readonly #view: View;
   readonly #maxAge: number | undefined;
-  readonly #refresh: number;
+  readonly #refreshInterval: number;
   readonly #overlap: number | undefined;
   readonly #own: Watch[] = [];
   #isMounted = true;
 
-  constructor(key: string, options: MountOptions, contents: Contents, watches: Watches) {
+  constructor(key: string, options: SecretMountOptions, contents: Contents, watches: Watches) {
     super();
-    checkKeys("mount", options, ["pick", "unwrap", "json", "cache", "refresh", "overlap"]);
+    checkKeys("mount", options, ["pick", "unwrap", "json", "cache", "refreshInterval", "overlap"]);
     contents.checkKey(key);
-    const { cache, overlap, refresh = "10s" } = options;
+    const { cache, overlap, refreshInterval = "10s" } = options;
     this.key = key;
     this.#contents = contents;
     this.#watches = watches;
     this.#subject = contents.describe(key);
     this.#view = createView(this.#subject, options);
     this.#maxAge = cache === undefined ? undefined : toMilliseconds("cache", cache);
-    this.#refresh = toInterval("refresh", refresh);
+    this.#refreshInterval = toInterval("refreshInterval", refreshInterval);
     this.#overlap = overlap === undefined ? undefined : toMilliseconds("overlap", overlap);
   }
 
@@ -76,7 +76,7 @@ export class Mount<Value> extends Secret<Value> implements MountedSecret<Value> 
     const settings = {
       key: this.key,
       subject: this.#subject,
-      refresh: this.#refresh,
+      refreshInterval: this.#refreshInterval,
       overlap: follower.isExact
         ? 0
         : this.#overlap ?? Math.max(follower.overlap ?? 0, DEFAULT_OVERLAP),

@@ -36,11 +36,11 @@ export interface VaultBackend {
 }
 
 /** When a vault's backend is unlocked. */
-export interface UnlockOptions {
+export interface VaultUnlockOptions {
   /** Unlocks at the app's start, or before an earlier call. Default true. */
   atStart?: boolean;
   /** Unlocks again this long after each unlock. By default, only before a returned expiry. */
-  every?: Duration;
+  interval?: Duration;
 }
 
 /** Options of `vault`. */
@@ -52,7 +52,7 @@ export interface VaultOptions {
   /** How long a value that was read is used again. Default 0: it is not. */
   cache?: Duration;
   /** When a backend that has `unlock` is unlocked. */
-  unlock?: UnlockOptions;
+  unlock?: VaultUnlockOptions;
   /** How long one call to the backend may take. Default `"30s"`. */
   timeout?: Duration;
   /** The largest value that `set` takes. Default `"1MiB"`. */
@@ -65,7 +65,7 @@ export interface VaultOptions {
 }
 
 /** Options of {@linkcode Vault.mount}. Give at most one of `pick` and `unwrap`. */
-export interface MountOptions {
+export interface SecretMountOptions {
   /** The value is an object, and the secret is these of its properties. */
   pick?: readonly string[];
   /** The value is an object, and the secret is this one of its properties. */
@@ -75,7 +75,7 @@ export interface MountOptions {
   /** How long a value that was read is used again; 0 for never. By default the vault's. */
   cache?: Duration;
   /** How often a session, JWT or API-key setting looks for a change. Default `"10s"`. */
-  refresh?: Duration;
+  refreshInterval?: Duration;
   /**
    * How long such a setting still accepts a value that was replaced. Default `"24h"`, or the
    * sessions' `duration` if that is longer.
@@ -115,7 +115,7 @@ export interface Vault extends Removable {
   /** Returns the keys in order. */
   list(options?: VaultCallOptions): Promise<string[]>;
   /** Names a key as a secret. Nothing is read yet. */
-  mount<Value = string>(key: string, options?: MountOptions): MountedSecret<Value>;
+  mount<Value = string>(key: string, options?: SecretMountOptions): MountedSecret<Value>;
   /** Unlocks the backend now. */
   unlock(): Promise<void>;
 }

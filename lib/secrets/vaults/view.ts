@@ -8,7 +8,7 @@ import {
   pickKeys,
   show,
 } from "../../base/mod.ts";
-import type { MountOptions, SecretValue } from "./types.ts";
+import type { SecretMountOptions, SecretValue } from "./types.ts";
 import { asJson } from "./values.ts";
 
 /** The part of a key's value that a mounted secret stands for. */
@@ -22,7 +22,10 @@ export interface View {
 }
 
 /** Checks the options that choose a part. `subject` names the secret in errors. */
-export function createView(subject: string, { pick, unwrap, json = false }: MountOptions): View {
+export function createView(
+  subject: string,
+  { pick, unwrap, json = false }: SecretMountOptions,
+): View {
   checkBoolean("json", json);
   if (pick !== undefined && unwrap !== undefined) {
     throw invalidOption("pick", 'left out when "unwrap" is given', pick);

@@ -13,7 +13,7 @@ export interface WatchSettings {
   readonly key: string;
   /** Names the secret at the start of a message. */
   readonly subject: string;
-  readonly refresh: number;
+  readonly refreshInterval: number;
   readonly overlap: number;
   readonly history: History;
   readonly log: Logger;
@@ -42,7 +42,7 @@ export class Watch {
     settings.history.retention = Math.max(settings.history.retention, settings.overlap);
   }
 
-  /** Reads the secret now, and again after each `refresh`. It never rejects. */
+  /** Reads the secret now, and again after each `refreshInterval`. It never rejects. */
   look(): Promise<void> {
     // However slow the vault is, one read at most waits behind the one that is under way.
     return this.#nextLook ??= this.#lastLook = this.#lastLook.then(() => {
@@ -68,7 +68,7 @@ export class Watch {
 
   async #look(): Promise<void> {
     if (this.#isEnded) return;
-    const { history, read, refresh, subject } = this.#settings;
+    const { history, read, refreshInterval, subject } = this.#settings;
     const failure = await history.observe(read).then(() => undefined, messageOf);
     if (this.#isEnded) return;
     this.#note("read", failure && `${subject} cannot be read, and stays as it was. ${failure}`);
@@ -80,7 +80,7 @@ export class Watch {
     // Replaced values expire even while the vault is down.
     if (failure === undefined || this.#told) this.#tell();
     clearTimeout(this.#timer);
-    this.#timer = startTimer(() => this.look(), refresh);
+    this.#timer = startTimer(() => this.look(), refreshInterval);
     Deno.unrefTimer(this.#timer);
   }
 

@@ -1,11 +1,15 @@
 import type { Context, Waiter } from "../../core/mod.ts";
-import type { Issue } from "../../schema/mod.ts";
+import type { ValidationIssue } from "../../schema/mod.ts";
 import type { Shape } from "./shape.ts";
 
 /** How a submission ended. An issue's path starts with the name of its part. */
 export type Outcome =
   | { readonly isDone: true; readonly result: unknown }
-  | { readonly isDone: false; readonly message: string; readonly issues?: readonly Issue[] };
+  | {
+    readonly isDone: false;
+    readonly message: string;
+    readonly issues?: readonly ValidationIssue[];
+  };
 
 /** One submission. Its signal aborts when the user cancels it. */
 export interface Submission extends Waiter {
@@ -27,6 +31,6 @@ export interface Action {
 }
 
 /** An issue of one part as an issue of the form. */
-export function within(part: string, { path, message }: Issue): Issue {
+export function within(part: string, { path, message }: ValidationIssue): ValidationIssue {
   return { path: path === "" || path.startsWith("[") ? part + path : `${part}.${path}`, message };
 }

@@ -1,6 +1,6 @@
 import { formatBytes, isRecord } from "../../base/mod.ts";
 import { type App, type Context, credentialsOf, deferralsOf, type Route } from "../../core/mod.ts";
-import type { Issue } from "../../schema/mod.ts";
+import type { ValidationIssue } from "../../schema/mod.ts";
 import { type Action, type Outcome, within } from "./action.ts";
 import { RouteRequest } from "./route-request.ts";
 import { labelOf } from "./shape.ts";
@@ -88,8 +88,8 @@ async function decode(content: Blob, type: string): Promise<unknown> {
 }
 
 /** A handler's own `errors` may leave out `in`, and then mean the body. */
-function issuesOf(errors: unknown): Issue[] {
+function issuesOf(errors: unknown): ValidationIssue[] {
   return (Array.isArray(errors) ? errors : []).filter(isRecord)
     .filter(({ path, message }) => typeof path === "string" && typeof message === "string")
-    .map((issue) => within(String(issue.in ?? "body"), issue as unknown as Issue));
+    .map((issue) => within(String(issue.in ?? "body"), issue as unknown as ValidationIssue));
 }

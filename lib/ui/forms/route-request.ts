@@ -9,7 +9,7 @@ import {
   type Route,
   toSearch,
 } from "../../core/mod.ts";
-import { type Field, fieldsOf, type Issue, openSchema } from "../../schema/mod.ts";
+import { type Field, fieldsOf, openSchema, type ValidationIssue } from "../../schema/mod.ts";
 import { cannotShow, labelOf, type Shape, shapeOf } from "./shape.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
@@ -40,7 +40,7 @@ export class RouteRequest {
   }
 
   /** What keeps the params from being a path. */
-  check(params: Fields = {}): Issue[] {
+  check(params: Fields = {}): ValidationIssue[] {
     return pathVariables(this.#route.path).flatMap((variable) => {
       const message = pathFault(variable, getOwn(params, variable.param));
       return message ? [{ path: `params.${variable.param}`, message }] : [];

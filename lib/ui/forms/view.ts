@@ -1,4 +1,4 @@
-import type { Issue } from "../../schema/mod.ts";
+import type { ValidationIssue } from "../../schema/mod.ts";
 import * as ui from "../api/controls/builders.ts";
 import type { SessionPage } from "../api/page/types.ts";
 import type { Action, Outcome } from "./action.ts";
@@ -90,11 +90,11 @@ export class FormView {
     }
   }
 
-  #read(): { values: Record<string, unknown>; issues: Issue[] } {
+  #read(): { values: Record<string, unknown>; issues: ValidationIssue[] } {
     for (const show of this.#marks.values()) show(undefined);
     this.#marks = new Map();
     this.#outcome.children = [];
-    const issues: Issue[] = [];
+    const issues: ValidationIssue[] = [];
     const values = Array.from(this.#inputs, ([part, input]) => [
       part,
       input.read(part, {
@@ -128,7 +128,7 @@ export class FormView {
   }
 
   /** Shows an issue at its field, or at the nearest that holds that. */
-  #mark({ path, message }: Issue): boolean {
+  #mark({ path, message }: ValidationIssue): boolean {
     const holders = [...this.#marks.keys()].filter((known) =>
       path.startsWith(known) && /^($|[.[])/.test(path.slice(known.length))
     );

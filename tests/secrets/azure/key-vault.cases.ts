@@ -86,7 +86,7 @@ Deno.test("a reply that is too slow or too large is an error that says so", asyn
   };
   const read = (options) => cloud.connect({ credential, ...options }).vault("abc").read("key", {});
   cloud.secrets.put("key", "x".repeat(2000));
-  await assert.rejects(read({ maxReplySize: "1KiB" }), /larger than 1 KiB/);
+  await assert.rejects(read({ maxResponseSize: "1KiB" }), /larger than 1 KiB/);
 
   let tries = 0;
   const fetch = (_, { signal }) => {

@@ -1,5 +1,9 @@
 import { type Infer, t } from "../../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../../rotation/kinds.ts";
+import {
+  type CredentialKind,
+  credentialKind,
+  type RotationCredential,
+} from "../../rotation/kinds.ts";
 import { freeSlot } from "../../rotation/slots.ts";
 import { AzureError } from "../errors.ts";
 import { checkOptionalGuid, checkPattern, type Settings } from "../options.ts";
@@ -51,7 +55,7 @@ function accountKeys(
   account: CosmosAccount,
   job: Infer<typeof Job>,
   settings: Settings,
-): Credential<Mark, null> {
+): RotationCredential<Mark, null> {
   const { accountName, keyType, connectionStringType } = job;
   const isReadOnly = keyType === "readonly";
   const kindOf = (slot: typeof SLOTS[number]): KeyKind => isReadOnly ? `${slot}Readonly` : slot;

@@ -1,4 +1,4 @@
-import type { Outputs } from "../../rotation/kinds.ts";
+import type { CredentialOutputs } from "../../rotation/kinds.ts";
 import { toText } from "../../rotation/text.ts";
 import { whileBusy } from "../waiting.ts";
 import type { Validity } from "./passwords.ts";
@@ -18,7 +18,7 @@ export async function addCertificate(
   labels: Labels,
   commonName: string,
   validity: Validity,
-): Promise<Outputs> {
+): Promise<CredentialOutputs> {
   const { makeCertificate } = await import("../../rotation/certificate.ts");
   const password = crypto.randomUUID();
   const made = await makeCertificate({

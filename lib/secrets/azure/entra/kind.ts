@@ -1,6 +1,10 @@
 import { SetupError } from "../../../base/mod.ts";
 import { type Infer, t } from "../../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../../rotation/kinds.ts";
+import {
+  type CredentialKind,
+  credentialKind,
+  type RotationCredential,
+} from "../../rotation/kinds.ts";
 import { unless } from "../errors.ts";
 import { checkOptionalGuid, type Settings } from "../options.ts";
 import type { RestApi } from "../rest.ts";
@@ -75,7 +79,7 @@ function principalCredential(
   job: Infer<typeof Job>,
   api: RestApi,
   settings: Settings,
-): Credential<Mark, null> {
+): RotationCredential<Mark, null> {
   const { displayName, appId, objectId, credentialType } = job;
   checkOptionalGuid("appId", appId);
   checkOptionalGuid("objectId", objectId);

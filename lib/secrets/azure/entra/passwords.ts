@@ -1,4 +1,4 @@
-import type { Outputs } from "../../rotation/kinds.ts";
+import type { CredentialOutputs } from "../../rotation/kinds.ts";
 import { hasStatus } from "../errors.ts";
 import { whileBusy } from "../waiting.ts";
 import type { Principal } from "./principal.ts";
@@ -14,7 +14,7 @@ export async function addPassword(
   principal: Principal,
   label: string,
   validity: Validity,
-): Promise<Outputs> {
+): Promise<CredentialOutputs> {
   const passwordCredential = { displayName: label, ...validity };
   const { keyId, secretText } = await whileBusy(
     principal.settings,

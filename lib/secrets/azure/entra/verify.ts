@@ -1,5 +1,5 @@
 import { readPfx } from "../../../core/mod.ts";
-import type { Outputs } from "../../rotation/kinds.ts";
+import type { CredentialOutputs } from "../../rotation/kinds.ts";
 import { AzureError, calling } from "../errors.ts";
 import type { Settings } from "../options.ts";
 import { principalLogin, type Proof } from "../principal-login.ts";
@@ -12,7 +12,7 @@ const NOT_KNOWN_YET = /AADSTS(7000215|7000222|700027)\b/;
 const BLOCKED_BY_POLICY = /AADSTS53003\b/;
 
 /** What signs in, from the very outputs that consumers will get. */
-export function proofOf(outputs: Outputs): Proof {
+export function proofOf(outputs: CredentialOutputs): Proof {
   const clientSecret = outputs.ServicePrincipalSecret;
   if (typeof clientSecret === "string") return { clientSecret };
   const { key, certificates: [certificate] } = readPfx(

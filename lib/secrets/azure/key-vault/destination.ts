@@ -1,10 +1,10 @@
 import { invalidOption, SetupError } from "../../../base/mod.ts";
 import { type Infer, t } from "../../../schema/mod.ts";
 import {
-  type Destination,
   type DestinationKind,
   destinationKind,
   type JobOutputs,
+  type RotationDestination,
 } from "../../rotation/kinds.ts";
 import { AzureError, hasStatus, unless } from "../errors.ts";
 import { checkPattern } from "../options.ts";
@@ -81,7 +81,10 @@ async function currentOf(entry: Entry, signal: AbortSignal): Promise<Version | u
   }
 }
 
-function destinationOf(vault: KeyVault, entries: readonly Entry[]): Destination<{ id: string }> {
+function destinationOf(
+  vault: KeyVault,
+  entries: readonly Entry[],
+): RotationDestination<{ id: string }> {
   const problem = ({ sort, name }: Entry, text: string) =>
     new AzureError(`Key vault ${vault.name}, ${sort} ${name}: ${text}`);
 

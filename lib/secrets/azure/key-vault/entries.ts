@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import type { Outputs } from "../../rotation/kinds.ts";
+import type { CredentialOutputs } from "../../rotation/kinds.ts";
 import { toText } from "../../rotation/text.ts";
 import type { KeyVault } from "./clients.ts";
 
@@ -22,7 +22,11 @@ export interface Entry {
   current(signal: AbortSignal): Promise<Version>;
   deleted(signal: AbortSignal): Promise<object>;
   versions(signal: AbortSignal): Promise<Version[]>;
-  write(outputs: Outputs, tags: Record<string, string>, signal: AbortSignal): Promise<unknown>;
+  write(
+    outputs: CredentialOutputs,
+    tags: Record<string, string>,
+    signal: AbortSignal,
+  ): Promise<unknown>;
   disable(version: string, signal: AbortSignal): Promise<unknown>;
 }
 

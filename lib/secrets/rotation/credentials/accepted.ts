@@ -1,8 +1,8 @@
-import type { Holdings } from "../kinds.ts";
+import type { DestinationHoldings } from "../kinds.ts";
 import { MOST_KEPT } from "./settings.ts";
 
 /** The values that the destinations hold of an output in JSON. What is not JSON is left out. */
-export function heldAsJson({ values }: Holdings, output: string): unknown[] {
+export function heldAsJson({ values }: DestinationHoldings, output: string): unknown[] {
   return (values[output] ?? []).flatMap((text) => {
     try {
       return [JSON.parse(text)];

@@ -1,7 +1,7 @@
 import type { JWK } from "jose";
 import { isRecord } from "../../../base/mod.ts";
 import { t } from "../../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../kinds.ts";
+import { type CredentialKind, credentialKind, type RotationCredential } from "../kinds.ts";
 import { heldAsJson, stillAccepted } from "./accepted.ts";
 import { KEEP, NAME } from "./settings.ts";
 
@@ -36,7 +36,7 @@ export const jwtKeyPair: CredentialKind = credentialKind({
     algorithm: t.Optional(t.Enum(["ES256", "RS256", "EdDSA"])),
     keep: KEEP,
   }, { additionalProperties: false }),
-  credential: ({ name, algorithm = "ES256", keep = 2 }): Credential<Mark, Material> => ({
+  credential: ({ name, algorithm = "ES256", keep = 2 }): RotationCredential<Mark, Material> => ({
     resource: name,
     defaultName: name,
     keep,

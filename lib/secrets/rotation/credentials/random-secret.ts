@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import { t } from "../../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../kinds.ts";
+import { type CredentialKind, credentialKind, type RotationCredential } from "../kinds.ts";
 import { heldAsJson, stillAccepted } from "./accepted.ts";
 import { KEEP, NAME } from "./settings.ts";
 
@@ -22,7 +22,7 @@ export const randomSecret: CredentialKind = credentialKind({
   }, { additionalProperties: false }),
   credential: (
     { name, length = 32, encoding = "hex", prefix = "", keep = 2 },
-  ): Credential<string, string[] | null> => ({
+  ): RotationCredential<string, string[] | null> => ({
     resource: name,
     defaultName: name,
     keep,

@@ -2,7 +2,7 @@ import { isIP } from "node:net";
 import { domainToASCII } from "node:url";
 import { type Duration, invalidOption, toMilliseconds } from "../../../base/mod.ts";
 import { t } from "../../../schema/mod.ts";
-import { type Credential, type CredentialKind, credentialKind } from "../kinds.ts";
+import { type CredentialKind, credentialKind, type RotationCredential } from "../kinds.ts";
 import { newPassword } from "../text.ts";
 import { NAME } from "./settings.ts";
 
@@ -22,7 +22,7 @@ export const selfSignedCertificate: CredentialKind = credentialKind({
     algorithm: t.Optional(t.Enum(["RSA-2048", "P-256"])),
     validity: t.Optional(t.Union([t.String(), t.Number()])),
   }, { additionalProperties: false }),
-  credential(settings): Credential<null, string> {
+  credential(settings): RotationCredential<null, string> {
     const { name, commonName = name, algorithm = "RSA-2048", validity = "365d" } = settings;
     const hosts = (settings.hosts ?? []).map(toHost);
     const lifetime = toMilliseconds("validity", validity as Duration);

@@ -1,6 +1,6 @@
 import { getOwn, setOwn } from "../../../base/mod.ts";
 import { t } from "../../../schema/mod.ts";
-import type { JobOutputs, Outputs } from "../kinds.ts";
+import type { CredentialOutputs, JobOutputs } from "../kinds.ts";
 import { toText } from "../text.ts";
 
 /** The limits of an object of mappings. */
@@ -21,7 +21,7 @@ export function resolveMappings(given: Record<string, string>, outputs: JobOutpu
 }
 
 /** The text for each name. */
-export function mapOutputs(mappings: Mappings, outputs: Outputs): Record<string, string> {
+export function mapOutputs(mappings: Mappings, outputs: CredentialOutputs): Record<string, string> {
   return Object.fromEntries(mappings.map(([name, output]) => [name, toText(outputs[output])]));
 }
 

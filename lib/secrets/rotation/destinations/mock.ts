@@ -1,11 +1,16 @@
 import { type Awaitable, checkFunction, checkKeys } from "../../../base/mod.ts";
 import { t } from "../../../schema/mod.ts";
-import { type DestinationKind, destinationKind, type Outputs, type StepContext } from "../kinds.ts";
+import {
+  type CredentialOutputs,
+  type DestinationKind,
+  destinationKind,
+  type RotationStepContext,
+} from "../kinds.ts";
 
 /** The options of `toMock`. */
 export interface MockDestinationOptions {
   /** Is given every output. If it throws, the delivery fails. */
-  onDelivery?: (outputs: Outputs, context: StepContext) => Awaitable<unknown>;
+  onDelivery?: (outputs: CredentialOutputs, context: RotationStepContext) => Awaitable<unknown>;
 }
 
 /** Lets jobs deliver to `mock: {}`, which keeps nothing. It is for trying jobs out. */

@@ -1,7 +1,12 @@
 import { invalidOption, isRecord, show } from "../../../base/mod.ts";
 import { t } from "../../../schema/mod.ts";
 import type { SecretValue, Vault } from "../../vaults/types.ts";
-import { type DestinationKind, destinationKind, type JobOutputs, type Outputs } from "../kinds.ts";
+import {
+  type CredentialOutputs,
+  type DestinationKind,
+  destinationKind,
+  type JobOutputs,
+} from "../kinds.ts";
 import { spelling } from "../respell.ts";
 import { toText } from "../text.ts";
 import {
@@ -16,7 +21,7 @@ import {
 
 /** How one secret is made of outputs, and taken apart again. */
 interface Layout {
-  compose(outputs: Outputs): SecretValue;
+  compose(outputs: CredentialOutputs): SecretValue;
   find(value: SecretValue | undefined): Finding[];
 }
 
