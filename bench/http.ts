@@ -5,8 +5,14 @@
  */
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { CONTESTANTS, installPeers, type Running, start } from "./load/contestants.ts";
-import { JWT_SECRET, STYLESHEET, TOKENS, type Workload, WORKLOADS } from "./load/workloads.ts";
+import {
+  type Contestant,
+  CONTESTANTS,
+  installPeers,
+  type Running,
+  start,
+} from "./load/contestants.ts";
+import { JWT_SECRET, STYLESHEET, type Workload, WORKLOADS } from "./load/workloads.ts";
 import { check, measure, scriptFor } from "./load/wrk.ts";
 
 const { values: options, positionals } = parseArgs({
@@ -26,35 +32,38 @@ function median(values: number[]): number {
 /** Returns each contestant's rate in each round. */
 async function run(workload: Workload, scratch: string): Promise<Map<string, number[]>> {
   await using stack = new AsyncDisposableStack();
-  const script = join(scratch, `${workload.name}.lua`);
-  await Deno.writeTextFile(
-    script,
-    scriptFor(workload.request, workload.usesTokens ? TOKENS : undefined),
-  );
+  const folderOf = ({ name }: Contestant) => join(scratch, workload.name, name);
+  const scriptOf = (contestant: Contestant) => join(folderOf(contestant), "requests.lua");
 
   const servers: Running[] = [];
   for (const contestant of CONTESTANTS) {
     if (contestant.isPeer && !options.peers) continue;
     if (contestant.only && !contestant.only.includes(workload.name)) continue;
+    const folder = folderOf(contestant);
+    await Deno.mkdir(folder, { recursive: true });
     const server = stack.use(
       await start(contestant, {
-        PORTICO_DATA: scratch,
+        ...contestant.name === "portico" && workload.env,
+        PORTICO_DATA: folder,
+        KV_FILE: join(folder, "kv.db"),
         STATIC_DIR: join(scratch, "static"),
         JWT_SECRET,
-        LOG_FILE: join(scratch, `${contestant.name}.log`),
+        LOG_FILE: join(folder, "requests.log"),
       }),
     );
-    for (const probe of [workload.request, ...workload.refusals]) {
+    const requests = await workload.requests(server.url);
+    for (const probe of [...requests, ...workload.refusals]) {
       await check(contestant.name, server.url, probe);
     }
-    await measure(server.url + workload.request.path, script, 2);
+    await Deno.writeTextFile(scriptOf(contestant), scriptFor(requests));
+    await measure(server.url, scriptOf(contestant), 2);
     servers.push(server);
   }
 
   const rates = new Map(servers.map(({ contestant }) => [contestant.name, [] as number[]]));
   for (let round = 0; round < Number(options.rounds); round++) {
     for (const { contestant, url } of round % 2 === 0 ? servers : servers.toReversed()) {
-      const rate = await measure(url + workload.request.path, script, Number(options.seconds));
+      const rate = await measure(url, scriptOf(contestant), Number(options.seconds));
       rates.get(contestant.name)!.push(rate);
     }
   }
@@ -79,7 +88,7 @@ function report({ name, target }: Workload, rates: Map<string, number[]>): boole
       ? ""
       : `  Portico ${ratioTo(contestant).toFixed(2)}×`;
     console.log(
-      `  ${contestant.padEnd(9)}${thousands(rate).padStart(6)}k/s (${spread})${comparison}`,
+      `  ${contestant.padEnd(11)}${thousands(rate).padStart(6)}k/s (${spread})${comparison}`,
     );
   }
   return isMet;

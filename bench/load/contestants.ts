@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 
 const SERVERS = fileURLToPath(new URL("../servers/", import.meta.url));
 const PEERS = `${SERVERS}peers/`;
+const COMMON = ["json", "param", "validate", "jwt", "full"];
 
 /** A server that takes part. */
 export interface Contestant {
@@ -21,21 +22,31 @@ export interface Running extends AsyncDisposable {
 }
 
 function onDeno(file: string, ...flags: string[]): string[] {
-  return [Deno.execPath(), "run", "-A", "--no-check", ...flags, SERVERS + file];
+  return [Deno.execPath(), "run", "-A", "--no-check", "--unstable-kv", ...flags, SERVERS + file];
 }
 
 /** Every contestant, in the order of the report. */
 export const CONTESTANTS: Contestant[] = [
   { name: "portico", command: onDeno("portico.ts") },
   { name: "no-cache", command: ["env", "JWT_CACHE=off", ...onDeno("portico.ts")], only: ["jwt"] },
+  { name: "200-routes", command: onDeno("portico.ts"), only: ["routes"] },
   { name: "deno", command: onDeno("deno.ts"), only: ["json", "validate"] },
-  { name: "hono-4", command: onDeno("hono.js", `--config=${SERVERS}hono-4.json`) },
+  {
+    name: "hono-4",
+    command: onDeno("hono.js", `--config=${SERVERS}hono-4.json`),
+    only: [...COMMON, "static", "session", "cache"],
+  },
   {
     name: "hono-5",
     command: onDeno("hono.js", `--config=${SERVERS}hono-5.json`),
-    only: ["json", "param", "validate", "jwt", "full"],
+    only: [...COMMON, "session", "cache"],
   },
-  { name: "fastify", command: ["node", `${PEERS}fastify.js`], isPeer: true },
+  {
+    name: "fastify",
+    command: ["node", `${PEERS}fastify.js`],
+    only: [...COMMON, "static"],
+    isPeer: true,
+  },
   {
     name: "elysia",
     command: [`${PEERS}node_modules/.bin/bun`, `${PEERS}elysia.js`],

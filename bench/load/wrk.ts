@@ -8,30 +8,23 @@ export async function check(name: string, url: string, probe: Probe): Promise<vo
   throw new Error(`${name} answered ${probe.path} with ${response.status} ${answer.slice(0, 200)}`);
 }
 
-/** The wrk script that sends a request, with each of the tokens in turn if there are any. */
-export function scriptFor(
-  { method = "GET", headers = {}, body }: Probe,
-  tokens?: string[],
-): string {
-  const lines = Object.entries(headers).map(([name, value]) =>
-    `wrk.headers["${name}"] = "${value}"`
-  );
-  if (body !== undefined) lines.push(`wrk.body = [==[${body}]==]`);
-  if (tokens) {
-    lines.push(`
-      local tokens, requests, turn = { "${tokens.join('", "')}" }, {}, 0
-      function init()
-        for index, token in ipairs(tokens) do
-          wrk.headers["Authorization"] = "Bearer " .. token
-          requests[index] = wrk.format()
-        end
-      end
-      function request()
-        turn = turn % #requests + 1
-        return requests[turn]
-      end`);
-  }
-  return [`wrk.method = "${method}"`, ...lines].join("\n");
+/** The wrk script that sends requests in turn. */
+export function scriptFor(requests: readonly Probe[]): string {
+  const calls = requests.map(({ method = "GET", path, headers = {}, body }) => {
+    const fields = Object.entries(headers).map(([name, value]) => `["${name}"] = "${value}"`);
+    return `"${method}", "${path}", { ${fields.join(", ")} }, ${body ? `[==[${body}]==]` : "nil"}`;
+  });
+  // With no `request` function, wrk stays out of Lua, and can load the fastest servers fully.
+  if (calls.length === 1) return `wrk.method, wrk.path, wrk.headers, wrk.body = ${calls[0]}`;
+  return `
+    local requests, turn = {}, 0
+    function init()
+      requests = { ${calls.map((call) => `wrk.format(${call})`).join(",\n")} }
+    end
+    function request()
+      turn = turn % #requests + 1
+      return requests[turn]
+    end`;
 }
 
 /** Loads a URL from the second core for some seconds, and returns the requests per second. */

@@ -1,5 +1,5 @@
 import { createApp, fileSink, t } from "@portico/server";
-import { bearer, jwt } from "@portico/server/auth";
+import { bearer, createSessions, jwt, sessionAuth } from "@portico/server/auth";
 import { rateLimit, securityHeaders } from "@portico/server/guard";
 
 const Order = t.Object({
@@ -10,7 +10,7 @@ const Order = t.Object({
 const app = createApp();
 
 app.get("/json", () => ({ message: "hello" }));
-for (let index = 0; index < 200; index++) {
+for (let index = 0; index < Number(Deno.env.get("ROUTES") ?? 200); index++) {
   app.get(`/r${index}/items/:id`, ({ params }) => ({ id: params.id }));
 }
 app.post("/orders", { body: Order }, ({ body }) => ({ count: body.items.length }));
@@ -23,6 +23,15 @@ app.logRequests({ path: "/full", sinks: [fileSink({ file: Deno.env.get("LOG_FILE
 securityHeaders(app, { path: "/full" });
 rateLimit(app, { path: "/full", limit: 1e9, window: "1m" });
 app.post("/full", { auth, body: Order }, ({ body }) => ({ count: body.items.length }));
+
+const login = sessionAuth<{ name: string }>(createSessions(app));
+app.post("/login/:name", ({ params }, c) => login.signIn(c, { name: params.name }));
+app.get("/account", { auth: login }, ({ user }) => ({ name: user.name }));
+
+app.get(
+  "/reports/:id",
+  ({ params: { id } }) => app.cache.getOrCompute(id, () => ({ id, open: 3 })),
+);
 
 app.static("/static", Deno.env.get("STATIC_DIR")!);
 

@@ -1,6 +1,8 @@
 import { dirname } from "node:path";
 import { messageOf, StoreError, withoutStack } from "../../base/mod.ts";
 import { backOff } from "../back-off.ts";
+import type { Found } from "./layout.ts";
+import { RecentReads } from "./recent-reads.ts";
 
 /** About 30 seconds' worth of back-off. */
 const LOCKED_ATTEMPTS = 800;
@@ -14,6 +16,8 @@ interface Read {
 
 /** A Deno KV database that opens at first use, waits out other writers and explains failures. */
 export class Connection {
+  /** The records that need not be read again. */
+  readonly recent: RecentReads<Found> = new RecentReads();
   readonly #path: string;
   #opening: Promise<Deno.Kv> | undefined;
   #reads: Read[] = [];
@@ -49,7 +53,10 @@ export class Connection {
 
   /** Closes the database if it was opened. Nothing may be in progress. */
   async close(): Promise<void> {
-    (await this.#opening)?.close();
+    const kv = await this.#opening;
+    // Only a connection that may write tidies the file up as the last to close.
+    this.recent.close();
+    kv?.close();
   }
 
   #sendReads(): void {
@@ -77,17 +84,23 @@ export class Connection {
     }
   }
 
-  #open(): Promise<Deno.Kv> {
-    return open(this.#path).catch((error) => {
+  async #open(): Promise<Deno.Kv> {
+    const kv = await open(this.#path).catch((error) => {
       // The cause may pass, so the next call tries again.
       this.#opening = undefined;
       throw error;
     });
+    if (isFile(this.#path)) await this.recent.open(this.#path);
+    return kv;
   }
 }
 
 function isRemote(path: string): boolean {
   return /^https?:\/\//.test(path);
+}
+
+function isFile(path: string): boolean {
+  return path !== ":memory:" && !isRemote(path);
 }
 
 async function open(path: string): Promise<Deno.Kv> {
@@ -97,7 +110,7 @@ async function open(path: string): Promise<Deno.Kv> {
       new StoreError("store_unavailable", `The store needs Deno KV: ${remedy}`)
     );
   }
-  if (path !== ":memory:" && !isRemote(path)) await Deno.mkdir(dirname(path), { recursive: true });
+  if (isFile(path)) await Deno.mkdir(dirname(path), { recursive: true });
   return await Deno.openKv(path);
 }
 

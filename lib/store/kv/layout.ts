@@ -27,6 +27,14 @@ export interface Head {
   payload: string | ChunkSet;
 }
 
+/** A record as it was read, with its value still in text. */
+export interface Found {
+  id: string;
+  encoded: string;
+  version: string;
+  expiresAt: number | undefined;
+}
+
 function isLong(id: string): boolean {
   return shorten(id).length < id.length;
 }
@@ -81,7 +89,7 @@ export function headOf(entry: Deno.KvEntryMaybe<unknown>): Head | undefined {
 }
 
 /** Whether there is a record that has not expired. KV's own expiry is only eventual. */
-export function isLive(head: Head | undefined): head is Head {
+export function isLive<Record extends Head | Found>(head: Record | undefined): head is Record {
   return head !== undefined && (head.expiresAt === undefined || head.expiresAt > Date.now());
 }
 

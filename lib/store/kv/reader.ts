@@ -5,6 +5,7 @@ import type { StoreEntry, StoreKey, StoreListOptions } from "../store.ts";
 import { readChunks } from "./chunks.ts";
 import type { Connection } from "./connection.ts";
 import {
+  type Found,
   headOf,
   isLive,
   keyAfter,
@@ -19,19 +20,17 @@ const LARGEST_READ = 500;
 /** Keeps a small page from stepping over expired records one at a time. */
 const SMALLEST_REREAD = 100;
 
-interface Found {
-  id: string;
-  encoded: string;
-  version: string;
-  expiresAt: number | undefined;
-}
-
 /** Implements `Store.get`. */
 export async function getRecord(
   connection: Connection,
   key: StoreKey,
 ): Promise<StoreEntry | undefined> {
-  const found = await load(connection, await connection.get(await recordKey(keyId(key))));
+  const id = keyId(key);
+  const snapshot = connection.recent.current();
+  const known = snapshot?.get(id);
+  if (isLive(known)) return toEntry(known);
+  const found = await load(connection, await connection.get(await recordKey(id)));
+  if (found) snapshot?.keep(id, found, found.encoded.length);
   return found && toEntry(found);
 }
 
