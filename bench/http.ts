@@ -12,6 +12,7 @@ import {
   type Running,
   start,
 } from "./load/contestants.ts";
+import { median } from "./load/figures.ts";
 import { JWT_SECRET, STYLESHEET, type Workload, WORKLOADS } from "./load/workloads.ts";
 import { check, measure, scriptFor } from "./load/wrk.ts";
 
@@ -24,10 +25,6 @@ const { values: options, positionals } = parseArgs({
     peers: { type: "boolean", default: false },
   },
 });
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
-}
 
 /** Returns each contestant's rate in each round. */
 async function run(workload: Workload, scratch: string): Promise<Map<string, number[]>> {
@@ -51,7 +48,7 @@ async function run(workload: Workload, scratch: string): Promise<Map<string, num
         LOG_FILE: join(folder, "requests.log"),
       }),
     );
-    const requests = await workload.requests(server.url);
+    const requests = await workload.requests(server.url, contestant.name);
     for (const probe of [...requests, ...workload.refusals]) {
       await check(contestant.name, server.url, probe);
     }

@@ -6,14 +6,10 @@
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { start } from "./load/contestants.ts";
+import { memoryOf } from "./load/figures.ts";
 
 const SIZE = 2 ** 30;
 const TARGET_MB = 100;
-
-function memoryOf(pid: number, field: "VmRSS" | "VmHWM"): number {
-  const status = Deno.readTextFileSync(`/proc/${pid}/status`);
-  return Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)![1]) * 1024 / 1e6;
-}
 
 async function run(command: string, ...args: string[]): Promise<number> {
   const began = performance.now();

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 
-const SERVERS = fileURLToPath(new URL("../servers/", import.meta.url));
+/** The folder of the contestants' programs. */
+export const SERVERS: string = fileURLToPath(new URL("../servers/", import.meta.url));
 const PEERS = `${SERVERS}peers/`;
 const COMMON = ["json", "param", "validate", "jwt", "full"];
 
@@ -21,7 +22,8 @@ export interface Running extends AsyncDisposable {
   pid: number;
 }
 
-function onDeno(file: string, ...flags: string[]): string[] {
+/** The command that runs one of those programs. */
+export function onDeno(file: string, ...flags: string[]): string[] {
   return [Deno.execPath(), "run", "-A", "--no-check", "--unstable-kv", ...flags, SERVERS + file];
 }
 
@@ -81,11 +83,12 @@ export async function start(contestant: Contestant, env: Record<string, string>)
     },
   };
 
-  for (let attempt = 0; attempt < 200; attempt++) {
+  const deadline = performance.now() + 60_000;
+  while (performance.now() < deadline) {
     const response = await fetch(`${running.url}/json`).catch(() => undefined);
     await response?.body?.cancel();
     if (response) return running;
-    await new Promise((resolve) => setTimeout(resolve, 100));
+    await new Promise((resolve) => setTimeout(resolve, 2));
   }
   await running[Symbol.asyncDispose]();
   throw new Error(`${contestant.name} did not start: ${contestant.command.join(" ")}`);

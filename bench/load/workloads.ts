@@ -16,7 +16,7 @@ export interface Probe {
 export interface Workload {
   name: string;
   /** Readies a server, and returns the requests that are timed. They take turns. */
-  requests(url: string): Awaitable<Probe[]>;
+  requests(url: string, contestant: string): Awaitable<Probe[]>;
   /** Variables for Portico's server alone. */
   env?: Record<string, string>;
   /** Requests that must be refused, so that no contestant wins by skipping work. */
@@ -112,7 +112,12 @@ export const WORKLOADS: Workload[] = [
   {
     name: "routes",
     env: { ROUTES: "2000" },
-    requests: () => [{ path: "/r150/items/42", status: 200, answer: '{"id":"42"}' }],
+    // Each server is asked for every one of its routes.
+    requests: (_url, contestant) =>
+      Array.from({ length: 2000 }, (_, at) => {
+        const path = `/r${contestant === "portico" ? at : at % 200}/items/42`;
+        return { path, status: 200, answer: '{"id":"42"}' };
+      }),
     refusals: [{ path: "/r2000/items/42", status: 404 }],
     target: { against: "200-routes", ratio: 0.9 },
   },

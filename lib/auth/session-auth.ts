@@ -1,6 +1,7 @@
 import { type Awaitable, checkKeys, checkText } from "../base/mod.ts";
 import type { AuthMethod, Context } from "../core/mod.ts";
 import { realmOf, toMethod } from "./method.ts";
+import { clone } from "./sessions/clone.ts";
 import type { AnySessions } from "./sessions/types.ts";
 import type { Method } from "./types.ts";
 
@@ -57,7 +58,7 @@ export function sessionMethod<User>(
     const values = await area(c);
     const login = values.get("login");
     if (!login) return absent;
-    const user = await revalidate(structuredClone(login.user), c);
+    const user = await revalidate(clone(login.user), c);
     if (user) return { user, method: name, isLogin: false };
     // The next person to log in here must not inherit this one's values.
     await (await sessions.open(c)).destroy();

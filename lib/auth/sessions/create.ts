@@ -32,6 +32,12 @@ const TAB_HEADER = "X-Portico-Session-Tab-Id";
 /** A sliding session is renewed once this share of it has passed, not at every request. */
 const RENEWAL_SHARE = 0.01;
 
+/** One request's session. What handlers see of it is made only if one asks. */
+interface Opened {
+  readonly record: SessionRecord;
+  session(): Session;
+}
+
 /**
  * Sets up sessions. They cost a request nothing until it opens its session.
  *
@@ -65,10 +71,11 @@ export function createSessions<Data extends object = Record<string, unknown>>(
   if (transport === "cookie") writeCookie(name, "", options.cookie ?? {}, true);
   const keyring = new Keyring(secret, { store, name, duration });
   const settings = { store, name, duration, generateId: () => checkId(generateId()) };
-  const opened = new WeakMap<Context, Promise<{ record: SessionRecord; session: Session }>>();
+  // A variable of the context. A WeakMap by context would cost far more in garbage collection.
+  const slot = Symbol(name) as never;
   const areas = new Set<string>();
 
-  async function load(c: Context): Promise<{ record: SessionRecord; session: Session }> {
+  async function load(c: Context): Promise<Opened> {
     const tab = tabs ? c.req.header(TAB_HEADER) ?? "" : "";
     if (!/^[\w.-]{0,64}$/.test(tab)) {
       throw new HttpError(400, `${TAB_HEADER} must be up to 64 letters and digits`);
@@ -76,7 +83,7 @@ export function createSessions<Data extends object = Record<string, unknown>>(
     const binding = strict ? `${c.clientAddress}\n${c.req.header("user-agent")}` : "";
     const sent = transport === "cookie" ? c.cookies.get(name) : c.req.header(name);
     const verified = sent === undefined ? undefined : await keyring.verify(sent, binding);
-    const record = await SessionRecord.open(settings, verified?.id);
+    const record = await SessionRecord.open(settings, verified);
     const age = Date.now() + duration - record.expiresAt;
     if (sliding && record.isStored && age >= duration * RENEWAL_SHARE) record.renew();
     if (verified?.isOld) record.resend();
@@ -93,7 +100,8 @@ export function createSessions<Data extends object = Record<string, unknown>>(
         c.cookies.set(name, "", { ...options.cookie, maxAge: 0 });
       }
     });
-    return { record, session: toSession(record, tab, () => isDestroyed = true) };
+    let session: Session | undefined;
+    return { record, session: () => session ??= toSession(record, tab, () => isDestroyed = true) };
   }
 
   function send(c: Context, signed: string, expiresAt: number): void {
@@ -102,15 +110,15 @@ export function createSessions<Data extends object = Record<string, unknown>>(
     c.cookies.set(name, signed, { ...options.cookie, maxAge });
   }
 
-  function open(c: Context): Promise<{ record: SessionRecord; session: Session }> {
-    if (!opened.has(c)) opened.set(c, load(c));
-    return opened.get(c)!;
+  function open(c: Context): Promise<Opened> {
+    if (!c.get(slot)) c.set(slot, load(c) as never);
+    return c.get(slot);
   }
 
   return {
     name,
     transport,
-    open: async (c) => (await open(c)).session as unknown as Session<Data>,
+    open: async (c) => (await open(c)).session() as unknown as Session<Data>,
     area<Part extends object>(area: string) {
       // Two logins with one name would each accept the other's users.
       if (areas.has(area)) {

@@ -1,12 +1,23 @@
 import { checkInteger, checkSecrets, isSameSecret, isSecret, SetupError } from "../../base/mod.ts";
 import type { Store, StoreKey } from "../../store/mod.ts";
 import { Followed, secretsIn } from "../followed.ts";
-import { randomSecret, signature } from "../secrets.ts";
+import { fingerprint, randomSecret, signature } from "../secrets.ts";
 import type { RecordSettings } from "./record.ts";
 import type { SessionOptions } from "./types.ts";
 
 /** How long another process's rotation may go unnoticed. */
 const REFRESH_AFTER = 60_000;
+const MOST_REMEMBERED = 10_000;
+const LONGEST_REMEMBERED = 512;
+
+/** The id in a value whose signature is right. */
+export interface VerifiedId {
+  readonly id: string;
+  /** Its fingerprint. */
+  readonly hash: string;
+  /** Whether an older secret signed it. */
+  readonly isOld: boolean;
+}
 
 /** The secrets that sign session ids: given ones, a vault's, or generated ones in the store. */
 export class Keyring {
@@ -15,6 +26,8 @@ export class Keyring {
   readonly #store: Store;
   readonly #key: StoreKey;
   #loaded?: { secrets: readonly string[]; at: number };
+  /** What some secrets have verified, which saves three hashes at each later request. */
+  #remembered = { secrets: [] as readonly string[], ids: new Map<string, VerifiedId>() };
 
   constructor(
     secret: SessionOptions["secret"],
@@ -39,16 +52,18 @@ export class Keyring {
     return `s:${id}.${signature(secret, `${id}\n${binding}`)}`;
   }
 
-  /** The id in a signed value, and whether an older secret signed it. */
-  async verify(
-    signed: string,
-    binding: string,
-  ): Promise<{ id: string; isOld: boolean } | undefined> {
+  /** The id in a signed value, unless the signature is wrong. */
+  async verify(signed: string, binding: string): Promise<VerifiedId | undefined> {
     const [, id, sent] = /^s:([\w-]{1,200})\.([\w-]{43})$/.exec(signed) ?? [];
     if (id === undefined) return undefined;
     const signerOf = (secrets: readonly string[]) =>
       secrets.findIndex((secret) => isSameSecret(signature(secret, `${id}\n${binding}`), sent));
     const secrets = await this.#secrets();
+    const remembered = this.#rememberedWith(secrets);
+    const claim = `${signed}\n${binding}`;
+    const known = remembered.get(claim);
+    if (known) return known;
+
     let position = signerOf(secrets);
     // Another process may have rotated the secret a moment ago.
     if (position === -1 && !this.#given) {
@@ -57,7 +72,18 @@ export class Keyring {
         : await this.#change((stored) => stored);
       position = signerOf(newer ?? []);
     }
-    return position === -1 ? undefined : { id, isOld: position > 0 };
+    if (position === -1) return undefined;
+    const verified = { id, hash: fingerprint(id), isOld: position > 0 };
+    // A client chooses its user agent, and with it the size of what would be kept.
+    if (claim.length <= LONGEST_REMEMBERED) remembered.set(claim, verified);
+    return verified;
+  }
+
+  #rememberedWith(secrets: readonly string[]): Map<string, VerifiedId> {
+    if (this.#remembered.secrets !== secrets || this.#remembered.ids.size >= MOST_REMEMBERED) {
+      this.#remembered = { secrets, ids: new Map() };
+    }
+    return this.#remembered.ids;
   }
 
   /** Puts a new generated secret in front. */

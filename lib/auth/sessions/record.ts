@@ -3,6 +3,8 @@ import { StoreError } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import type { Store, StoreEntry, StoreKey } from "../../store/mod.ts";
 import { fingerprint } from "../secrets.ts";
+import { clone, cloneValues } from "./clone.ts";
+import type { VerifiedId } from "./keyring.ts";
 
 const FORMAT = 1;
 const MOST_ATTEMPTS = 200;
@@ -53,21 +55,22 @@ export class SessionRecord {
     this.#entry = found?.entry;
     this.id = found?.id ?? settings.generateId();
     this.expiresAt = found?.entry.value.expiresAt ?? Date.now() + settings.duration;
-    this.#values = structuredClone(found?.entry.value.values) ?? new Map();
+    this.#values = cloneValues(found?.entry.value.values);
   }
 
   /** The session with this id, or else a new one with an id of its own. */
-  static async open(settings: RecordSettings, id: string | undefined): Promise<SessionRecord> {
-    const entry = id === undefined
-      ? undefined
-      : await settings.store.get<Stored>(keyOf(settings, id));
+  static async open(
+    settings: RecordSettings,
+    sent: VerifiedId | undefined,
+  ): Promise<SessionRecord> {
+    const entry = sent && await settings.store.get<Stored>(keyOf(settings, sent.hash));
     if (entry && entry.value.format !== FORMAT) {
       throw new StoreError(
         "store_format",
         `A session has the unknown format ${entry.value.format}`,
       );
     }
-    return new SessionRecord(settings, entry && { id: id!, entry });
+    return new SessionRecord(settings, entry && { id: sent.id, entry });
   }
 
   get isStored(): boolean {
@@ -81,7 +84,7 @@ export class SessionRecord {
   get(key: string): unknown {
     const value = this.#values.get(key);
     if (typeof value === "object" && !this.#lent.has(key)) {
-      this.#lent.set(key, structuredClone(value));
+      this.#lent.set(key, clone(value));
     }
     return value;
   }
@@ -131,7 +134,7 @@ export class SessionRecord {
     if (!isNeeded || this.#isLost) return;
 
     const { store } = this.#settings;
-    const key = keyOf(this.#settings, this.id);
+    const key = keyOf(this.#settings, fingerprint(this.id));
     const wasStored = this.#entry !== undefined;
     for (let entry = this.#entry, attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       const expiresAt = Math.max(this.expiresAt, entry?.value.expiresAt ?? 0);
@@ -139,7 +142,7 @@ export class SessionRecord {
       // It was ended meanwhile, by a logout or by time, and must not come back.
       this.#isLost = ttl <= 0 || (wasStored && !entry);
       if (this.#isLost) return;
-      const values = structuredClone(entry?.value.values) ?? new Map();
+      const values = cloneValues(entry?.value.values);
       for (const [name, change] of changes) apply(values, name, change);
       if (values.size > MOST_VALUES) {
         throw new HttpError(400, `A session can hold ${MOST_VALUES} values`);
@@ -153,7 +156,7 @@ export class SessionRecord {
       });
       if (version !== undefined) {
         this.needsSending ||= !wasStored || this.#isRenewed;
-        this.#entry = { key, value: structuredClone(value), version };
+        this.#entry = { key, value: { ...value, values: cloneValues(values) }, version };
         this.#isRenewed = this.#isMoved = this.#needsConfirming = false;
         return;
       }
@@ -167,8 +170,8 @@ export class SessionRecord {
     if (!this.#lent.has(key)) return;
     const value = this.#values.get(key);
     if (!isDeepStrictEqual(value, this.#lent.get(key))) {
-      const edited = structuredClone(value);
-      this.#changes.push([key, () => structuredClone(edited)]);
+      const edited = clone(value);
+      this.#changes.push([key, () => clone(edited)]);
     }
     this.#lent.delete(key);
   }
@@ -176,12 +179,12 @@ export class SessionRecord {
 
 function apply(values: Map<string, unknown>, key: string, change: Change): void {
   // A copy, since an earlier change may hold the value, and all of them run again at saving.
-  const next = change(structuredClone(values.get(key)));
+  const next = change(clone(values.get(key)));
   if (next === undefined) values.delete(key);
   else values.set(key, next);
 }
 
 /** The id is hashed, so that a copy of the store does not let anyone in. */
-function keyOf({ name }: RecordSettings, id: string): StoreKey {
-  return ["sessions", name, fingerprint(id)];
+function keyOf({ name }: RecordSettings, hashOfId: string): StoreKey {
+  return ["sessions", name, hashOfId];
 }
