@@ -14,7 +14,7 @@ const ROUTES = 50;
 
 const folder = await Deno.makeTempDir({ prefix: "portico-bench-" });
 const script = `${folder}/get.lua`;
-await Deno.writeTextFile(script, scriptFor({ path: "/0", status: 200 }));
+await Deno.writeTextFile(script, scriptFor([{ path: "/0", status: 200 }]));
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const gaps: number[] = [];
 let heldSince = 0;

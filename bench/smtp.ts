@@ -6,6 +6,7 @@
  */
 import { fileURLToPath } from "node:url";
 import { installPeers } from "./load/contestants.ts";
+import { median } from "./load/figures.ts";
 
 const GOAL = 1.5;
 const CONNECTIONS = 16;
@@ -86,10 +87,6 @@ async function start(...command: string[]) {
 function cpuSeconds(pid: number): number {
   const fields = Deno.readTextFileSync(`/proc/${pid}/stat`).split(") ")[1].split(" ");
   return (Number(fields[11]) + Number(fields[12])) / 100;
-}
-
-function median(values: number[]): number {
-  return values.toSorted((one, other) => one - other)[values.length >> 1];
 }
 
 await installPeers();

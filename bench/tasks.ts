@@ -5,6 +5,7 @@
  */
 import { createApp } from "@portico/server";
 import { task } from "@portico/server/jobs";
+import { median } from "./load/figures.ts";
 
 const RUNS = 5000;
 const FINISHED = 100_000;
@@ -30,10 +31,6 @@ async function measure(dataDir: string, concurrency: number, runs: number): Prom
   // Stopping waits until the last runs are stored as completed.
   await app.stop();
   return runs / (performance.now() - start) * 1000;
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 
 const folder = await Deno.makeTempDir({ prefix: "portico-bench-" });

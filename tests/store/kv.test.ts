@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { DatabaseSync } from "node:sqlite";
+import { mock } from "node:test";
 import * as fc from "fast-check";
 import { createCache, createLocks, createState, openKvStore } from "../../lib/store/mod.ts";
 import { testStore } from "./store-suite.ts";
@@ -181,4 +182,46 @@ Deno.test("openKvStore refuses bad options", () => {
   ) {
     assert.throws(() => openKvStore(options as never), { code: "invalid_option" });
   }
+});
+
+Deno.test("The KV store rereads nothing until another writer commits, and then sees that at once", async () => {
+  await using temp = tempStore();
+  const other = openKvStore({ path: temp.path });
+  const key = ["hot"];
+  await temp.store.commit({ set: [{ key, value: { round: 0 } }] });
+  const trips = mock.method(Deno.Kv.prototype, "getMany");
+  try {
+    for (let round = 1; round <= 50; round++) {
+      await other.commit({ set: [{ key, value: { round } }] });
+      const first = await temp.store.get(key);
+      assert.deepEqual(first.value, { round });
+      first.value.round = "changed by its reader";
+      const before = trips.mock.callCount();
+      assert.deepEqual((await temp.store.get(key)).value, { round });
+      assert.equal(trips.mock.callCount(), before);
+    }
+    assert.ok(trips.mock.callCount() >= 50);
+    await other.commit({ delete: [key] });
+    assert.equal(await temp.store.get(key), undefined);
+  } finally {
+    trips.mock.restore();
+    await other.close();
+  }
+});
+
+Deno.test("The KV store never gives a reader less than a commit that has resolved", async () => {
+  await using temp = tempStore();
+  const other = openKvStore({ path: temp.path });
+  const key = ["count"];
+  let committed = 0;
+  await other.commit({ set: [{ key, value: committed }] });
+  const readers = Array.from({ length: 4 }, async () => {
+    while (committed < 200) {
+      const least = committed;
+      assert.ok((await temp.store.get(key)).value >= least);
+      await new Promise(setImmediate);
+    }
+  });
+  for (; committed < 200; committed++) await other.commit({ set: [{ key, value: committed + 1 }] });
+  await Promise.all(readers).finally(() => other.close());
 });
