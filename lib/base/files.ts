@@ -20,11 +20,20 @@ export function isMissing(error: unknown): boolean {
 
 /** Whether there is a folder at a path. One that the program may not read counts as absent. */
 export function isFolder(path: string): boolean {
-  if (!mayRead(path)) return false;
+  return mayRead(path) && (infoOf(path)?.isDirectory ?? false);
+}
+
+/** Whether there is a file at a path. */
+export function isFile(path: string): boolean {
+  return infoOf(path)?.isFile ?? false;
+}
+
+/** What a path leads to, if anything. */
+export function infoOf(path: string): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(path).isDirectory;
+    return Deno.statSync(path);
   } catch (error) {
-    if (isMissing(error)) return false;
+    if (isMissing(error)) return undefined;
     throw error;
   }
 }

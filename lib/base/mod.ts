@@ -10,5 +10,6 @@ export * from "./options.ts";
 export * from "./permissions.ts";
 export * from "./secret.ts";
 export * from "./secrets.ts";
+export * from "./streams.ts";
 export * from "./text.ts";
 export * from "./units.ts";

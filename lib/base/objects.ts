@@ -12,6 +12,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** Whether the value is an object of no class, as a literal or `JSON.parse` makes. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
 /** Reads a property whose name came from outside, ignoring inherited ones like `constructor`. */
 export function getOwn<Value>(source: Record<string, Value>, key: string): Value | undefined {
   return Object.hasOwn(source, key) ? source[key] : undefined;

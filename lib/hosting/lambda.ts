@@ -1,5 +1,12 @@
 import { isUtf8 } from "node:buffer";
-import { type ByteSize, checkFunction, checkKeys, formatBytes, toBytes } from "../base/mod.ts";
+import {
+  type ByteSize,
+  checkFunction,
+  checkKeys,
+  formatBytes,
+  readUpTo,
+  toBytes,
+} from "../base/mod.ts";
 import type { App } from "../core/mod.ts";
 import { HttpError, PROBLEM_TYPES, toProblem } from "../http/mod.ts";
 import {
@@ -99,25 +106,17 @@ interface Whole {
 }
 
 async function readWhole(response: Response, limit: number): Promise<Whole> {
-  const parts: BlobPart[] = [];
-  let size = 0;
-  for await (const part of response.body ?? []) {
-    size += part.length;
-    if (size > limit) {
-      const detail = `The response is longer than "maxResponseSize", which is ${
-        formatBytes(limit)
-      }`;
-      throw new HttpError(500, detail);
-    }
-    parts.push(part);
+  const bytes = await readUpTo(response.body, limit);
+  if (!bytes) {
+    const detail = `The response is longer than "maxResponseSize", which is ${formatBytes(limit)}`;
+    throw new HttpError(500, detail);
   }
-  const bytes = await new Blob(parts).bytes();
   const isBinary = !isUtf8(bytes);
   const headers = new Headers(response.headers);
   // Without a type, the adapter would not ask whether the body is binary.
   if (isBinary && !headers.has("content-type")) {
     headers.set("content-type", "application/octet-stream");
   }
-  const body = size === 0 ? null : bytes;
+  const body = bytes.length === 0 ? null : bytes;
   return { response: new Response(body, { status: response.status, headers }), isBinary };
 }

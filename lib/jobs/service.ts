@@ -1,4 +1,4 @@
-import { isRecord, type Removable } from "../base/mod.ts";
+import { isPlainObject, type Removable } from "../base/mod.ts";
 import { type App, type LifecycleDetails, type Pausable, pauseWithApp } from "../core/mod.ts";
 import type { Lock } from "../store/mod.ts";
 
@@ -63,11 +63,7 @@ export type InputChanges<Input> = Input extends readonly unknown[] ? Input : Par
 /** The input of a manual run: its fields replace those declared, and anything else the whole. */
 export function overlay<Input>(declared: Input, given: InputChanges<Input> | undefined): Input {
   if (given === undefined) return declared;
-  if (!isPlain(declared) || !isPlain(given)) return given as Input;
+  if (!isPlainObject(declared) || !isPlainObject(given)) return given as Input;
   const fields = Object.entries(given).filter(([, value]) => value !== undefined);
   return { ...declared, ...Object.fromEntries(fields) };
-}
-
-function isPlain(value: unknown): value is Record<string, unknown> {
-  return isRecord(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }

@@ -1,5 +1,5 @@
 import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
-import { isMissing } from "../../base/mod.ts";
+import { infoOf } from "../../base/mod.ts";
 
 const MANIFESTS = ["deno.json", "deno.jsonc", "package.json"];
 
@@ -7,16 +7,6 @@ const MANIFESTS = ["deno.json", "deno.jsonc", "package.json"];
 export function isWithin(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] !== ".." && !isAbsolute(way);
-}
-
-/** What a path leads to, if anything. */
-export function infoOf(path: string): Deno.FileInfo | undefined {
-  try {
-    return Deno.statSync(path);
-  } catch (error) {
-    if (isMissing(error)) return undefined;
-    throw error;
-  }
 }
 
 /** The names in a folder, sorted. */

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
-import type { Asset } from "../../base/mod.ts";
+import { type Asset, infoOf } from "../../base/mod.ts";
 import { CONFIG_FILE } from "./needs.ts";
-import { infoOf, isWithin, namesIn } from "./paths.ts";
+import { isWithin, namesIn } from "./paths.ts";
 import { type Omission, privateFilesIn, whyPrivate } from "./private-files.ts";
 import type { Needs } from "./probe.ts";
 

@@ -1,6 +1,6 @@
 import { basename, join, relative, sep } from "node:path";
-import type { Asset } from "../../base/mod.ts";
-import { infoOf, isWithin, namesIn } from "./paths.ts";
+import { type Asset, infoOf } from "../../base/mod.ts";
+import { isWithin, namesIn } from "./paths.ts";
 
 const HIDDEN = /^\.(?!well-known$)/;
 const KEY_NAME = /\.(key|pfx|p12|jks|keystore|ppk)$|^id_(rsa|ecdsa|ed25519)$/i;

@@ -1,7 +1,7 @@
 import { isAbsolute, join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isFile } from "../../base/mod.ts";
 import { VERSION } from "../../core/mod.ts";
-import { isFile } from "../launch/project.ts";
 
 /** How a new project gets the copy of Portico that made it. */
 export interface Dependency {

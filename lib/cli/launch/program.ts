@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
-import { findProject, isFile, type Project } from "./project.ts";
+import { isFile } from "../../base/mod.ts";
+import { findProject, type Project } from "./project.ts";
 
 const MAIN_FILES = ["main.ts", "server.ts", "main.js", "server.js"];
 /** One word of a command in which the shell would expand nothing. */

@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import { parse, type ParseError, printParseErrorCode } from "jsonc-parser";
-import { getOwn, isRecord, messageOf } from "../../base/mod.ts";
+import { getOwn, isFile, isRecord, messageOf } from "../../base/mod.ts";
 import { readText } from "../files.ts";
 
 const MANIFESTS = ["deno.json", "deno.jsonc"];
@@ -27,15 +27,6 @@ export async function findProject(): Promise<Project> {
       return { folder, task: (name) => toTask(getOwn(tasks, name)) };
     }
     if (dirname(folder) === folder) return { folder: Deno.cwd(), task: () => undefined };
-  }
-}
-
-/** Whether there is a file at a path. */
-export function isFile(path: string): boolean {
-  try {
-    return Deno.statSync(path).isFile;
-  } catch {
-    return false;
   }
 }
 

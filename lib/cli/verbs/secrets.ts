@@ -1,5 +1,4 @@
-import { Buffer } from "node:buffer";
-import { decodeText, formatBytes, show } from "../../base/mod.ts";
+import { decodeText, formatBytes, readUpTo, show } from "../../base/mod.ts";
 import { folderBackend, storeBackend, type Vault, vault } from "../../secrets/mod.ts";
 import { openStoreAt } from "../../store/mod.ts";
 import { checkFolder, invalidArgument, UsageError } from "../arguments.ts";
@@ -89,16 +88,11 @@ function checkOperands(action: string, key: string | undefined): void {
 }
 
 async function readPiped(): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of Deno.stdin.readable) {
-    size += chunk.length;
-    if (size > LARGEST_VALUE) throw new Error(`The value is over ${formatBytes(LARGEST_VALUE)}`);
-    chunks.push(chunk);
-  }
+  const bytes = await readUpTo(Deno.stdin.readable, LARGEST_VALUE);
+  if (!bytes) throw new Error(`The value is over ${formatBytes(LARGEST_VALUE)}`);
   let text: string;
   try {
-    text = decodeText(Buffer.concat(chunks)).replace(/\r?\n$/, "");
+    text = decodeText(bytes).replace(/\r?\n$/, "");
   } catch {
     throw new Error("The value on standard input must be in UTF-8 or UTF-16; give bytes as base64");
   }

@@ -2,6 +2,7 @@ import {
   checkKeys,
   getOwn,
   invalidOption,
+  isPlainObject,
   isRecord,
   operatorError,
   setOwn,
@@ -95,16 +96,12 @@ function blame<Result>(suspects: readonly Layer[], build: () => Result): Result 
 /** Lays one value over another. Plain objects are merged; anything else replaces. */
 export function deepMerge(base: unknown, overlay: unknown): unknown {
   if (overlay === undefined) return base;
-  if (!isPlain(base) || !isPlain(overlay)) return overlay;
+  if (!isPlainObject(base) || !isPlainObject(overlay)) return overlay;
   const merged = { ...base };
   for (const [key, value] of Object.entries(overlay)) {
     setOwn(merged, key, deepMerge(getOwn(base, key), value));
   }
   return merged;
-}
-
-function isPlain(value: unknown): value is Record<string, unknown> {
-  return isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
 }
 
 function serverOf(config: unknown): ServerOptions {

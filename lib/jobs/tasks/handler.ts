@@ -3,7 +3,7 @@ import {
   declareAsset,
   importProgramModule,
   invalidOption,
-  isMissing,
+  isFile,
   needing,
   resolvePath,
   SetupError,
@@ -52,13 +52,4 @@ export function toJsonData(result: unknown): unknown {
     throw new TypeError("The handler must return data, not a Response, bytes, a Map or a Set");
   }
   return result === undefined ? undefined : toPlain(result);
-}
-
-function isFile(path: string): boolean {
-  try {
-    return Deno.statSync(path).isFile;
-  } catch (error) {
-    if (isMissing(error)) return false;
-    throw error;
-  }
 }

@@ -1,4 +1,4 @@
-import { checkKeys, checkSignal, show, toMilliseconds } from "../../base/mod.ts";
+import { checkKeys, checkSignal, show, StoreError, toMilliseconds } from "../../base/mod.ts";
 import { setAlarm } from "../alarm.ts";
 import type { Engine } from "./engine.ts";
 import { TaskError } from "./errors.ts";
@@ -64,6 +64,10 @@ async function waitFor(engine: Engine, id: string, options: RunWaitOptions): Pro
   try {
     const either = signal ? AbortSignal.any([signal, late.signal]) : late.signal;
     for await (run of engine.watchers.watch(id, either));
+  } catch (error) {
+    // An app that gives up on a run closes its store without waiting for this last look.
+    const isClosed = error instanceof StoreError && error.code === "store_closed";
+    if (!(isClosed && run && engine.isStopping)) throw error;
   } finally {
     cancelAlarm();
   }

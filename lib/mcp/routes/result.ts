@@ -1,6 +1,5 @@
-import { Buffer } from "node:buffer";
 import type { CallToolResult } from "@modelcontextprotocol/server";
-import { formatBytes, isRecord } from "../../base/mod.ts";
+import { formatBytes, isRecord, readUpTo } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import { content, type McpContent, toBlock } from "../content.ts";
 import type { Output } from "../schemas.ts";
@@ -19,7 +18,9 @@ export interface Reading {
 
 /** A route's response as a tool's result. */
 export async function resultOf(response: Response, reading: Reading): Promise<CallToolResult> {
-  const bytes = await readBody(response, reading);
+  const { maxResponseSize: limit, signal } = reading;
+  const bytes = await readUpTo(response.body, limit, signal);
+  if (!bytes) throw new HttpError(413, `The result is over ${formatBytes(limit)}; ask for less`);
   const header = response.headers.get("content-type") ?? "";
   const type = header.split(";")[0].trim().toLowerCase();
   const text = TEXT_TYPES.test(type) ? decode(bytes, header) : undefined;
@@ -35,28 +36,6 @@ export async function resultOf(response: Response, reading: Reading): Promise<Ca
   // Clients throw at a success that lacks the data of its schema, and the model learns nothing.
   const note = "The call succeeded, but its response is not the JSON that the route declares";
   return { content: [toBlock(note), toBlock(item)], isError: true };
-}
-
-async function readBody(
-  { body }: Response,
-  { maxResponseSize, signal }: Reading,
-): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  const collect = new WritableStream<Uint8Array>({
-    write(chunk) {
-      size += chunk.length;
-      if (size > maxResponseSize) {
-        throw new HttpError(
-          413,
-          `The result is over ${formatBytes(maxResponseSize)}; ask for less`,
-        );
-      }
-      chunks.push(chunk);
-    },
-  });
-  await body?.pipeTo(collect, { signal });
-  return Buffer.concat(chunks);
 }
 
 /** Undefined for a charset that is not known, which leaves the bytes as they are. */

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { HttpClient, PipelineOptions, PipelineRequest } from "@azure/core-rest-pipeline";
 import {
   formatBytes,
@@ -6,6 +5,7 @@ import {
   messageOf,
   needing,
   permissionError,
+  readUpTo,
   startTimer,
 } from "../../base/mod.ts";
 import { AzureError } from "./errors.ts";
@@ -96,14 +96,7 @@ async function exchange(request: PipelineRequest, settings: Settings) {
 }
 
 async function readText(response: Response, limit: number): Promise<string> {
-  const chunks = [];
-  let size = 0;
-  for await (const chunk of response.body ?? []) {
-    size += chunk.length;
-    if (size > limit) {
-      throw new AzureError(`The reply is larger than ${formatBytes(limit)} ("maxResponseSize")`);
-    }
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
+  const bytes = await readUpTo(response.body, limit);
+  if (bytes) return new TextDecoder().decode(bytes);
+  throw new AzureError(`The reply is larger than ${formatBytes(limit)} ("maxResponseSize")`);
 }

@@ -1,4 +1,4 @@
-import { FormatError, isRecord } from "../../base/mod.ts";
+import { FormatError, isPlainObject } from "../../base/mod.ts";
 import type { SecretValue } from "./types.ts";
 
 const DEEPEST = 64;
@@ -8,9 +8,7 @@ export function isSecretValue(value: unknown, depth = 0): value is SecretValue {
   if (typeof value === "string") return value.isWellFormed();
   if (value === null || typeof value === "boolean" || Number.isFinite(value)) return true;
   if (depth >= DEEPEST) return false;
-  const isPlain = isRecord(value) &&
-    [Object.prototype, null].includes(Object.getPrototypeOf(value));
-  if (!isPlain && !Array.isArray(value)) return false;
+  if (!isPlainObject(value) && !Array.isArray(value)) return false;
   return Object.values(value).every((item) => isSecretValue(item, depth + 1));
 }
 

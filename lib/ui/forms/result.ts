@@ -1,4 +1,4 @@
-import { formatBytes, isRecord } from "../../base/mod.ts";
+import { formatBytes, isPlainObject } from "../../base/mod.ts";
 import * as ui from "../api/controls/builders.ts";
 import { labelOf } from "./shape.ts";
 
@@ -11,7 +11,7 @@ export function resultControls(result: unknown, limit: number): ui.Control[] {
   if (new Blob([toJson(result)]).size > limit) {
     return [ui.text(`The result is over ${formatBytes(limit)}, and is not shown`)];
   }
-  if (!isPlain(result)) return [show(result)];
+  if (!isPlainObject(result)) return [show(result)];
   const entries = Object.entries(result);
   const rows = entries.filter(([, value]) => isCell(value))
     .map(([name, value]) => ({ name: labelOf(name), value: toCell(value) }));
@@ -25,7 +25,7 @@ export function resultControls(result: unknown, limit: number): ui.Control[] {
 
 function show(value: unknown): ui.Control {
   if (isCell(value)) return ui.text(toCell(value));
-  const rows = Array.isArray(value) && value.length <= MOST_ROWS && value.every(isPlain)
+  const rows = Array.isArray(value) && value.length <= MOST_ROWS && value.every(isPlainObject)
     ? value
     : [];
   const names = [...new Set(rows.flatMap(Object.keys))];
@@ -39,10 +39,6 @@ function show(value: unknown): ui.Control {
     format: (row: Record<string, unknown>) => toCell(row[field]),
   }));
   return ui.grid({ rows, columns, compact: true });
-}
-
-function isPlain(value: unknown): value is Record<string, unknown> {
-  return isRecord(value) && Object.getPrototypeOf(value) === Object.prototype;
 }
 
 function isCell(value: unknown): boolean {

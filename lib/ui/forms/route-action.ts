@@ -1,4 +1,4 @@
-import { formatBytes, isRecord } from "../../base/mod.ts";
+import { formatBytes, isRecord, readUpTo } from "../../base/mod.ts";
 import { type App, type Context, credentialsOf, deferralsOf, type Route } from "../../core/mod.ts";
 import type { ValidationIssue } from "../../schema/mod.ts";
 import { type Action, type Outcome, within } from "./action.ts";
@@ -48,10 +48,10 @@ export function routeAction(app: App, route: Route, maxResultSize: number): Acti
 
 async function outcomeOf(response: Response, limit: number, signal: AbortSignal): Promise<Outcome> {
   const type = (response.headers.get("content-type") ?? "").split(";")[0].trim().toLowerCase();
-  const content = await readBody(response, limit, signal);
+  const content = await readUpTo(response.body, limit, signal);
   const result = content === undefined
     ? `The answer is over ${formatBytes(limit)}, and is not shown`
-    : await decode(content, type);
+    : decode(content, type);
   if (response.ok) return { isDone: true, result };
 
   // Only a problem's own words are taken, since in development it also has a stack.
@@ -62,24 +62,10 @@ async function outcomeOf(response: Response, limit: number, signal: AbortSignal)
   return { isDone: false, message: String(detail ?? title ?? fallback), issues: issuesOf(errors) };
 }
 
-async function readBody(
-  { body }: Response,
-  limit: number,
-  signal: AbortSignal,
-): Promise<Blob | undefined> {
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
-  let size = 0;
-  for await (const chunk of body?.pipeThrough(new TransformStream(), { signal }) ?? []) {
-    if ((size += chunk.length) > limit) return undefined;
-    chunks.push(chunk);
-  }
-  return new Blob(chunks);
-}
-
-async function decode(content: Blob, type: string): Promise<unknown> {
-  if (content.size === 0) return undefined;
-  if (!TEXT_TYPES.test(type)) return `${formatBytes(content.size)} of ${type || "data"}`;
-  const text = await content.text();
+function decode(content: Uint8Array, type: string): unknown {
+  if (content.length === 0) return undefined;
+  if (!TEXT_TYPES.test(type)) return `${formatBytes(content.length)} of ${type || "data"}`;
+  const text = new TextDecoder().decode(content);
   try {
     return /[/+]json$/.test(type) ? JSON.parse(text) : text;
   } catch {

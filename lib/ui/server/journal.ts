@@ -1,8 +1,8 @@
 import { StoreError } from "../../base/mod.ts";
-import { scan, type Store, type StoreCheck, type StoreKey } from "../../store/mod.ts";
+import { deleteUnder, scan, type Store, type StoreCheck, type StoreKey } from "../../store/mod.ts";
 import { Tree } from "../model/tree.ts";
 import type { Change } from "../model/wire.ts";
-import { deleteUnder, FORMAT, valueOf } from "./records.ts";
+import { FORMAT, valueOf } from "./records.ts";
 import type { Site } from "./site.ts";
 
 /** Says how far a page has come. Every writer changes it by compare-and-set. */
@@ -92,8 +92,8 @@ export class Journal {
     const head = { ...this.#head, base: this.#head.last, weight: 0 };
     const json = JSON.stringify({ base: head.base, controls: this.tree.snapshot() });
     if (!await this.#write(head, this.#key(head.epoch, "snapshot"), json)) return undefined;
-    const isKept = (key: StoreKey) => Number(key.at(-1)) > earlier;
-    return () => deleteUnder(this.#store, this.#key(head.epoch, "log"), isKept);
+    const isOld = ({ key }: { key: StoreKey }) => Number(key.at(-1)) <= earlier;
+    return () => deleteUnder(this.#store, this.#key(head.epoch, "log"), isOld);
   }
 
   /** Deletes the page from the store, and with it a record that must not have changed. */

@@ -12,8 +12,7 @@ import { type KnownSites, readKnownSites } from "../../core/mod.ts";
 import type { HostProtocolOptions, PageLimits, PageServerOptions, UserProfile } from "./types.ts";
 import { usualProfile } from "./users.ts";
 
-/** The keys of {@linkcode PageServerOptions}. */
-export const PAGE_SERVER_KEYS: readonly string[] = [
+const KEYS = [
   ...["path", "auth", "access", "signinUrl", "signoutUrl", "profile", "hostProtocol"],
   ...["hosts", "origins", "sessionLifetime", "pageLifetime", "limits"],
 ];
@@ -38,7 +37,7 @@ export interface Settings {
 
 /** Checks a server's options. Its router checks `auth` and `access`. */
 export function readSettings(options: PageServerOptions): Settings {
-  checkKeys("live pages", options, PAGE_SERVER_KEYS);
+  checkKeys("live pages", options, KEYS);
   const { path = "/ui", profile = usualProfile, hostProtocol = false } = options;
   if (typeof path !== "string" || !/^\/[\w./~-]*$/.test(path)) {
     throw invalidOption("path", 'a path without parameters, such as "/ui"', path);

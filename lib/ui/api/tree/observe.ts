@@ -1,3 +1,4 @@
+import { isPlainObject } from "../../../base/mod.ts";
 const TARGET = Symbol("target");
 
 /** Hears that an array or object has been written to. `value` is what was put in, if anything. */
@@ -35,14 +36,13 @@ export function observer(onWrite: WriteListener): <Value>(value: Value) => Value
   };
   function view<Value>(given: Value): Value {
     const value = unwrap(given);
-    if (!isPlain(value) || Object.isFrozen(value)) return value;
+    if (!isData(value) || Object.isFrozen(value)) return value;
     if (!views.has(value)) views.set(value, new Proxy(value, handler));
     return views.get(value) as Value;
   }
   return view;
 }
 
-function isPlain(value: unknown): value is object {
-  if (typeof value !== "object" || value === null) return false;
-  return Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
+function isData(value: unknown): value is object {
+  return Array.isArray(value) || isPlainObject(value);
 }

@@ -12,7 +12,7 @@ export interface Part {
 }
 
 /** The node of a part. */
-export class PartNode extends Node {
+class PartNode extends Node {
   key: unknown;
 
   /** Makes it what the part says. */
