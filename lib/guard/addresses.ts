@@ -24,7 +24,8 @@ export function parseAddress(text: string | undefined): Address | undefined {
   // ipaddr.js alone would also take forms that programs disagree about, such as 0x7f.1 and 010.0.0.1.
   if (typeof text !== "string" || isIP(text) === 0) return undefined;
   if (!text.includes(":")) return new ipaddr.IPv4(text.split(".").map(Number));
-  return ipaddr.process(text.split("%")[0]);
+  // ipaddr.js takes ::1.2.3.4 for a mapped address, though not its other spellings.
+  return ipaddr.process(text.split("%")[0].replace(/^::(?=\d+\.)/, "0::"));
 }
 
 /** A text that all addresses in one network share, or undefined if this is not an address. */

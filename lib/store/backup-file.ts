@@ -98,11 +98,17 @@ async function* linesOf(path: string): AsyncGenerator<string> {
     }
   };
   for await (const bytes of file.readable) {
-    decoder ??= new TextDecoder(markedCharset(bytes) ?? "utf-8", { fatal: true });
+    decoder ??= decoderFor(path, bytes);
     const lines = decode(bytes).split("\n");
     lines[0] = rest + lines[0];
     rest = lines.pop()!;
     yield* lines;
   }
   yield rest + decode();
+}
+
+function decoderFor(path: string, start: Uint8Array): TextDecoder {
+  const charset = markedCharset(start) ?? "utf-8";
+  if (!charset.startsWith("utf-32")) return new TextDecoder(charset, { fatal: true });
+  throw new FormatError("unsupported_charset", `${path} is in UTF-32; save it as UTF-8`);
 }

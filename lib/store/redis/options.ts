@@ -47,6 +47,12 @@ export function readRedisOptions(options: RedisStoreOptions): RedisSettings {
   }
   if (!/^(\/\d*)?$/.test(url.pathname)) throw badUrl("have a database's number as its path");
   const query = Object.fromEntries(url.searchParams);
+  // After a "?" in the password, the rest of it would be shown as an unknown option.
+  if (
+    Object.keys(query).some((key) => !SETTINGS.includes(key as never)) && url.search.includes("@")
+  ) {
+    throw badUrl("have its password percent-encoded, and only known options in its query");
+  }
   checkKeys("the query of a Redis URL", query, SETTINGS);
   const setting = <Name extends typeof SETTINGS[number]>(name: Name) =>
     (options[name] ?? query[name]) as RedisStoreOptions[Name];
