@@ -13,6 +13,7 @@ export type {
   CollectionListOptions,
   CollectionPage,
 } from "./collection.ts";
+export { checkStore } from "./check-store.ts";
 export { copyValue } from "./copy.ts";
 export { type KvStoreOptions, openKvStore } from "./kv/kv-store.ts";
 export type { AcquireOptions, Lease, Lock } from "./lock.ts";
