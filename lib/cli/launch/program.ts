@@ -4,7 +4,7 @@ import { findProject, type Project } from "./project.ts";
 
 const MAIN_FILES = ["main.ts", "server.ts", "main.js", "server.js"];
 /** One word of a command in which the shell would expand nothing. */
-const PLAIN_WORD = /(?:[^\s'"\\$`&|;<>()*?~#]|'[^']*'|"[^"\\$`]*")+/g;
+const PLAIN_WORD = /(?:[^\s'"\\$`&|;<>(){*?~#]|'[^']*'|"[^"\\$`]*")+/g;
 
 /** How to run a program with `deno run`. */
 export interface Program {
@@ -46,8 +46,9 @@ function fromFile(file: string, cwd: string): Program {
 }
 
 /** Reads `NAME=value deno run …`. Anything that needs a shell is left to `deno task`. */
-function fromCommand(command: string, cwd: string): Program | undefined {
-  if (command.replace(PLAIN_WORD, "").trim() !== "") return undefined;
+export function fromCommand(command: string, cwd: string): Program | undefined {
+  // A line break between words starts another command.
+  if (/[\S\n]/.test(command.trim().replace(PLAIN_WORD, ""))) return undefined;
   const words = Array.from(
     command.matchAll(PLAIN_WORD),
     ([word]) => word.replace(/(['"])(.*?)\1/gs, "$2"),
