@@ -92,8 +92,8 @@ export interface App<Config = unknown> extends Router, AsyncDisposable {
   onError(handler: ErrorHandler): Removable;
   /** Adds the parser for a media type, which comes before any built-in one. */
   addParser(mediaType: string, parser: BodyParser): Removable;
-  /** Adds a custom log or an error log. */
-  createLog(options: CustomLogOptions): Logger;
+  /** Adds a custom log or an error log. Once removed it writes nothing, and its name is free. */
+  createLog(options: CustomLogOptions): Logger & Removable;
   /** Logs every request, or those under `path`. */
   logRequests(options?: RequestLogOptions & Pick<AfterOptions, "path" | "except">): Removable;
   /** Adds a hook for a moment in the app's life. */

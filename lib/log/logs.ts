@@ -1,4 +1,4 @@
-import { checkBoolean, SetupError, toMilliseconds } from "../base/mod.ts";
+import { checkBoolean, type Removable, SetupError, toMilliseconds } from "../base/mod.ts";
 import { checkChoices, checkName, checkObject } from "./checks.ts";
 import { LEVELS, levelsFrom, readLevels } from "./levels.ts";
 import { Mask } from "./mask.ts";
@@ -29,7 +29,7 @@ export interface Logs {
   /** The main log. */
   readonly main: Logger;
   /** Adds a custom log or an error log. */
-  create(options: CustomLogOptions): Logger;
+  create(options: CustomLogOptions): Logger & Removable;
   /** Adds a request log, and returns the function to call for each finished request. */
   requests(options?: RequestLogOptions): (record: RequestRecord) => void;
   /** Logs a failure that the app caught, at the level `error`, in each log that takes its kind. */
@@ -56,7 +56,7 @@ export function createLogs({ appName, dataDir, options = {} }: LogsSetup): Logs 
   const context = createContext(appName, dataDir, options);
   const main = new MessageLog("log", { name: MAIN_NAME, format: options.format }, context);
   const names = new Set([MAIN_NAME]);
-  const receivers: (Filter & { log: MessageLog })[] = [{ log: main, levels, kinds }];
+  let receivers: (Filter & { log: MessageLog })[] = [{ log: main, levels, kinds }];
 
   function isReceived(level: LogLevel): boolean {
     return receivers.some((receiver) => receiver.levels.has(level));
@@ -73,7 +73,7 @@ export function createLogs({ appName, dataDir, options = {} }: LogsSetup): Logs 
     }
   }
 
-  function create(custom: CustomLogOptions): Logger {
+  function create(custom: CustomLogOptions): Logger & Removable {
     checkObject("createLog", custom, ["name", ...MESSAGE_KEYS, "errors"]);
     const name = checkName("createLog.name", custom.name);
     if (names.has(name)) {
@@ -85,7 +85,18 @@ export function createLogs({ appName, dataDir, options = {} }: LogsSetup): Logs 
     const log = new MessageLog("createLog", { ...custom, format }, context);
     names.add(name);
     if (filter) receivers.push({ log, ...filter });
-    return createLogger(name, (level) => ownLevels.has(level), (call) => log.write(call));
+    let isRemoved = false;
+    const isEnabled = (level: LogLevel) => !isRemoved && ownLevels.has(level);
+    return {
+      ...createLogger(name, isEnabled, (call) => log.write(call)),
+      // Its sinks stay open until the app stops, since other logs may share them.
+      remove() {
+        if (isRemoved) return;
+        isRemoved = true;
+        names.delete(name);
+        receivers = receivers.filter((receiver) => receiver.log !== log);
+      },
+    };
   }
 
   return {

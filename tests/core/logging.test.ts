@@ -72,3 +72,23 @@ Deno.test("an error log gets the errors of requests, and a custom log its own en
   await app.stop();
   assert.deepEqual([errors, audit], [["declined ********"], ["paid with ********"]]);
 });
+
+Deno.test("a removed log writes nothing more, and its name is free", async () => {
+  await using app = testApp();
+  const seen: string[] = [];
+  const sinks = [{ write: (batch) => void seen.push(...batch.map(({ message }) => message)) }];
+  const first = app.createLog({ name: "errors", errors: true, sinks });
+  app.log.error("before");
+  first.remove();
+  app.log.error("after");
+  first.error("direct");
+  assert.equal(first.enabled("error"), false);
+
+  app.createLog({ name: "errors", errors: true, sinks });
+  first.remove();
+  assert.throws(() => app.createLog({ name: "errors" }), { code: "duplicate_name" });
+  app.log.error("again");
+  const main = (await app.logged()).map(({ message }) => message);
+  assert.deepEqual(main, ["before", "after", "again"]);
+  assert.deepEqual(seen, ["before", "again"]);
+});
