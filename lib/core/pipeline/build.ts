@@ -1,4 +1,4 @@
-import { startTimer } from "../../base/mod.ts";
+import { isThenable, startTimer } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import type { RequestContext } from "../request/context.ts";
 import type { Middleware } from "../request/types.ts";
@@ -107,21 +107,26 @@ function withStep(step: Step, inner: Run): Run {
   };
 }
 
+/** `inner` never throws or rejects. Each async function here would cost every request a promise. */
 function withMiddleware(middleware: Middleware, inner: Run): Run {
-  return async (c) => {
+  return (c) => {
     let rest: ReturnType<Run> | undefined;
-    const result = await middleware(c.public, async () => {
-      if (rest) throw new Error("Middleware called next() twice");
+    const result = middleware(c.public, () => {
+      if (rest) return Promise.reject(new Error("Middleware called next() twice"));
       rest = inner(c);
-      await rest;
+      return rest instanceof Promise ? rest.then(nothing) : Promise.resolve();
     });
-    if (result instanceof Response) return result;
-    // Middleware that forgot to await next() still gets its answer.
-    const response = c.settled ?? await rest;
-    if (response) return response;
-    throw new Error("Middleware returned no Response and did not call next()");
+    const finish = (returned: unknown) => {
+      // Middleware that forgot to await next() still gets its answer.
+      const response = returned instanceof Response ? returned : c.settled ?? rest;
+      if (response) return response;
+      throw new Error("Middleware returned no Response and did not call next()");
+    };
+    return isThenable(result) ? Promise.resolve(result).then(finish) : finish(result);
   };
 }
+
+function nothing(): void {}
 
 function withTimeout(timeout: number, pending: PendingWork, inner: Run): Run {
   return (c: RequestContext) => {

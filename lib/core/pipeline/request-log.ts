@@ -1,9 +1,10 @@
 import type { RequestRecord } from "../../log/mod.ts";
-import type { Context, Endware, RequestOutcome } from "../request/types.ts";
+import type { RequestContext } from "../request/context.ts";
+import type { Endware, RequestOutcome } from "../request/types.ts";
 
 /** Makes the endware that feeds a request log. */
 export function toEndware(write: (record: RequestRecord) => void): Endware {
-  return (c, outcome) => write(new FinishedRequest(c, outcome));
+  return (c, outcome) => write(new FinishedRequest(c as unknown as RequestContext, outcome));
 }
 
 /** Getters, so that a request pays only for the fields that its log's format shows. */
@@ -19,10 +20,10 @@ class FinishedRequest implements RequestRecord {
   readonly address: string | undefined;
   readonly user: unknown;
   readonly requestHeaders: Headers;
-  readonly #c: Context;
+  readonly #c: RequestContext;
 
-  constructor(c: Context, outcome: RequestOutcome) {
-    const request = c.req.raw;
+  constructor(c: RequestContext, outcome: RequestOutcome) {
+    const request = c.raw;
     this.#c = c;
     this.time = c.receivedAt;
     this.duration = outcome.duration;
