@@ -174,6 +174,8 @@ Deno.test("flash messages add up, and are shown once", async () => {
   });
   assert.deepEqual(taken, [["one", "two"], []]);
   assert.deepEqual(await app.run(visit, ({ flash }) => flash.take("info")), ["meanwhile"]);
+  await app.run(visit, ({ flash }) => [flash.add("info", "four"), flash.clear("info")]);
+  assert.deepEqual(await app.run(visit, ({ flash }) => flash.keys()), ["error"]);
   await app.run(visit, ({ flash }) => flash.clear());
   assert.deepEqual(await app.run(visit, ({ flash }) => flash.keys()), []);
 });
@@ -253,4 +255,14 @@ Deno.test("wrong options fail at once", async () => {
     /"secret" must be text of at least 16 characters$/,
   );
   assert.throws(() => createSessions(app, { cookie: { maxAge: 1 } }), /Unknown option "maxAge"/);
+});
+
+Deno.test("a store that is not a Store is refused at once, and never shown", async () => {
+  await using app = testApp();
+  const partial = { get() {}, set() {}, delete() {} } as never;
+  const refusal = { code: "invalid_option", message: /"store" .* lacks list, commit, close$/ };
+  assert.throws(() => createSessions(app, { store: partial }), refusal);
+  assert.throws(() => testApp({ store: partial }), refusal);
+  const url = "redis://:hunter2@cache.test" as never;
+  assert.throws(() => testApp({ store: url }), { message: /^Option "store" (?!.*hunter2)/ });
 });

@@ -10,6 +10,7 @@ import {
 } from "../../base/mod.ts";
 import type { App, Context } from "../../core/mod.ts";
 import { addVary, HttpError, writeCookie } from "../../http/mod.ts";
+import { checkStore } from "../../store/mod.ts";
 import { randomSecret } from "../secrets.ts";
 import { Keyring } from "./keyring.ts";
 import { SessionRecord } from "./record.ts";
@@ -66,6 +67,7 @@ export function createSessions<Data extends object = Record<string, unknown>>(
     throw invalidOption("duration", "finite, and at least a second", options.duration);
   }
   const { store = app.store, secret, generateId = randomSecret } = options;
+  checkStore(store);
   checkFunction("generateId", generateId);
   // Writing one now finds a bad attribute at start.
   if (transport === "cookie") writeCookie(name, "", options.cookie ?? {}, true);

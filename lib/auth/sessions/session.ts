@@ -61,6 +61,6 @@ function toFlash(values: SessionValues<Record<string, Message[]>>): Flash {
     },
     has: (key) => values.keys().includes(key),
     keys: values.keys,
-    clear: () => values.keys().forEach(take),
+    clear: (key) => (key === undefined ? values.keys() : [key]).forEach(take),
   };
 }

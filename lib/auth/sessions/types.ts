@@ -54,8 +54,8 @@ export interface Flash {
   has(key: string): boolean;
   /** The keys that have messages. */
   keys(): string[];
-  /** Removes every message. */
-  clear(): void;
+  /** Removes the messages under a key, or else every message. */
+  clear(key?: string): void;
 }
 
 /** One client's session. Changes are saved before the response is sent. */

@@ -10,7 +10,14 @@ import {
   whileDeclaring,
 } from "../../base/mod.ts";
 import { createLogs, type Logs, type RequestRecord } from "../../log/mod.ts";
-import { type Cache, createCache, createState, openStoreAt, type Store } from "../../store/mod.ts";
+import {
+  type Cache,
+  checkStore,
+  createCache,
+  createState,
+  openStoreAt,
+  type Store,
+} from "../../store/mod.ts";
 import { readVariable } from "./environment.ts";
 import { deepMerge, loadConfig } from "./load.ts";
 import type { AppOptions, FolderOptions, Folders, ServerOptions } from "./options.ts";
@@ -57,7 +64,7 @@ export function setUp(given: AppOptions, overrides: AppOptions): Setup {
   const folder = own.dataDir ?? readVariable("PORTICO_DATA") ?? options.dataDir ?? "data";
   const dataDir = resolvePath("dataDir", folder, Deno.cwd());
   const folders = config.blaming("folders", () => resolveFolders(options.folders ?? {}, root));
-  const store = appOptions.store ?? defaultStore(dataDir);
+  const store = checkStore(appOptions.store ?? defaultStore(dataDir));
   const cache = config.blaming("cache", () => createCache(store, options.cache));
   const { logs, requestLog } = config.blaming("log", () => {
     const logs = createLogs({ appName: settings.name, dataDir, options: options.log });
