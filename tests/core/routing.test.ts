@@ -283,6 +283,8 @@ Deno.test("a wrong declaration fails at once, naming the route, option and value
       () => app.get("/a", { body: t.String({ format: "emial" }) }, handler),
       /unknown format "emial"/,
     ],
+    [() => app.get("/a", { body: t.Object({}) }, handler), /"body" must be left out for GET/],
+    [() => app.route(["get", "HEAD"], "/a", { body: t.Unknown() }, handler), /Option "body"/],
     [() => app.route("GET POST", "/a", handler), /Option "method"/],
     [() => app.group("/a", { body: t.Object() }), /The group \/a: Unknown option "body"/],
   ];

@@ -79,6 +79,10 @@ export class DeclaredRoute implements Route {
       throw new SetupError("invalid_option", 'Option "access" needs "auth" that always has a user');
     }
     this.#compileInput(options);
+    if (options.body && this.methods.every((name) => name === "GET" || name === "HEAD")) {
+      const rule = 'left out for GET and HEAD, whose bodies never arrive; use "query"';
+      throw invalidOption("body", rule, options.body);
+    }
     this.#compileResponses(options);
     this.#checkDescribedParameters(options);
     this.queryStyles = compileQueryStyles(this.options);

@@ -94,7 +94,7 @@ export interface RouteOptions extends GroupOptions {
   query?: Schema;
   /** The schema of the headers that it names, in any letter case. */
   headers?: Schema;
-  /** The schema of the body. Without one the body is not read. */
+  /** The schema of the body. Without one the body is not read. Not for GET or HEAD alone. */
   body?: Schema;
   /** The schema for each status, or `null` for no body. A returned value gets the lowest 2xx. */
   responses?: Readonly<Record<number, Schema | null>>;
