@@ -159,3 +159,18 @@ Deno.test("redirects encode their target once, and can change parts of the curre
     "http://desk.test:8080//x",
   );
 });
+
+Deno.test("in development, a Map or Set inside a result is an error that names its key", async () => {
+  await using development = testApp({ environment: "development" });
+  await using production = testApp();
+  const converted = Object.assign(new Set([1]), { toJSON: () => [1] });
+  for (const app of [development, production]) {
+    app.get("/map", () => ({ hosts: [{ ports: new Map([[80, "http"]]) }] }));
+    app.get("/set", { produces: "yaml" }, (_, _c) => Promise.resolve({ tags: new Set(["a"]) }));
+    app.get("/converted", () => ({ converted }));
+    assert.deepEqual(await json(app.request("/converted")), { converted: [1] });
+  }
+  assert.match((await json(development.request("/map"), 500)).detail, /a Map .* at "ports"/);
+  assert.match((await json(development.request("/set"), 500)).detail, /at "tags"/);
+  assert.deepEqual(await json(production.request("/map")), { hosts: [{ ports: {} }] });
+});

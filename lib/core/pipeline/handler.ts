@@ -1,4 +1,4 @@
-import { isThenable } from "../../base/mod.ts";
+import { isThenable, show } from "../../base/mod.ts";
 import type { Awaitable } from "../../base/mod.ts";
 import { HttpError, isMarkup, toPlain } from "../../http/mod.ts";
 import { summarize } from "../../schema/mod.ts";
@@ -11,6 +11,7 @@ export type Run = (c: RequestContext) => Awaitable<Response>;
 
 /** What changes how a handler's result is sent. */
 export interface HandlerOptions {
+  /** Whether results are held to their schemas, and searched for what JSON would lose. */
   checkResponses: boolean;
   /** Whether endware will want the size of the body. */
   isMeasured: boolean;
@@ -22,7 +23,7 @@ export type Responder = (c: RequestContext, result: unknown) => Awaitable<Respon
 /** Whether plain data from a route's handler needs nothing but `Response.json`. */
 export function sendsPlainJson(route: DeclaredRoute, options: HandlerOptions): boolean {
   return route.scope.produces.join() === "json" && successStatus(route) === 200 &&
-    !options.isMeasured && !(options.checkResponses && route.responses.size > 0);
+    !options.isMeasured && !options.checkResponses;
 }
 
 /** Calls a route's handler and answers with its result. */
@@ -51,11 +52,8 @@ export function createResponder(route: DeclaredRoute, options: HandlerOptions): 
       return c.settled ?? new Response(null, { status: c.chosenStatus ?? emptyStatus(route) });
     }
     if (isMarkup(result)) return send(c, result, { format: "html" });
-    if (isUnserializable(result)) {
-      throw new TypeError(
-        "JSON cannot hold bytes, a stream, a Map or a Set; convert it, or return a Response",
-      );
-    }
+    if (isUnserializable(result)) throw unserializable("convert it, or return a Response");
+    if (options.checkResponses && typeof result === "object") checkMembers(result);
     return send(c, result);
   };
   if (!options.checkResponses || route.responses.size === 0) return respond;
@@ -76,6 +74,18 @@ export function isLiteral(value: unknown): boolean {
 function isUnserializable(value: unknown): boolean {
   return ArrayBuffer.isView(value) || value instanceof ReadableStream || value instanceof Blob ||
     value instanceof ArrayBuffer || value instanceof Map || value instanceof Set;
+}
+
+function unserializable(advice: string): TypeError {
+  return new TypeError(`JSON cannot hold bytes, a stream, a Map or a Set; ${advice}`);
+}
+
+/** A replacer sees just what JSON would: own properties, after any `toJSON`. */
+function checkMembers(result: unknown): void {
+  JSON.stringify(result, (key, member) => {
+    if (isUnserializable(member)) throw unserializable(`convert the one at ${show(key)}`);
+    return member;
+  });
 }
 
 async function checkResponse(
