@@ -22,7 +22,7 @@ export interface CorsOptions {
   methods?: readonly string[];
   /**
    * More request headers to allow, or `"requested"` for any. `Content-Type`, `Authorization`,
-   * `X-CSRF-Token` and those in a route's `headers` schema are always allowed.
+   * `X-CSRF-Token` and those that a route declares, for an API key too, are always allowed.
    */
   headers?: readonly string[] | "requested";
   /** Response headers that scripts may read, beyond those that browsers always show. */

@@ -1,4 +1,4 @@
-import { type App, type Context, PathFilter, type Route } from "../core/mod.ts";
+import { type App, type AuthMethod, type Context, PathFilter, type Route } from "../core/mod.ts";
 import { compileSchema } from "../schema/mod.ts";
 
 interface Declaration {
@@ -19,24 +19,39 @@ export class DeclaredHeaders {
   at(c: Context, method: string): string[] {
     return this.#app.routes
       .filter((route) => takes(route, method))
-      .map((route) => this.#declarationOf(route))
-      .filter(({ filter }) => filter.matches(c.req.path))
-      .flatMap(({ names }) => names);
+      .filter((route) => this.#declarationOf(route).filter.matches(c.req.path))
+      .flatMap((route) => [...this.#declarationOf(route).names, ...this.#demandedOver(route)])
+      .map((name) => name.toLowerCase());
+  }
+
+  /** What middleware such as `protect` asks for. It comes and goes, so this is not remembered. */
+  #demandedOver(route: Route): string[] {
+    return this.#app.middleware
+      .filter(({ effects, covers }) => effects.auth && covers(route))
+      .flatMap(({ effects }) => keyHeadersOf(effects.auth));
   }
 
   #declarationOf(route: Route): Declaration {
     let declaration = this.#known.get(route);
     if (!declaration) {
-      const { headers } = route.options;
-      const declared = headers ? compileSchema(headers).properties : [];
+      const { headers, openapi, auth } = route.options;
+      const declared = [headers, openapi && openapi.headers]
+        .flatMap((schema) => schema ? compileSchema(schema).properties : []);
       declaration = {
         filter: new PathFilter(route.path, this.#app.caseSensitive),
-        names: declared.map((name) => name.toLowerCase()),
+        names: [...declared, ...keyHeadersOf(auth)],
       };
       this.#known.set(route, declaration);
     }
     return declaration;
   }
+}
+
+/** The headers that a method takes a key from. */
+function keyHeadersOf(auth: AuthMethod | false | undefined): string[] {
+  return (auth && auth.security || []).flat()
+    .filter(({ scheme }) => scheme.type === "apiKey" && scheme.in === "header")
+    .map(({ scheme }) => String(scheme.name));
 }
 
 function takes({ methods }: Route, method: string): boolean {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { type App, HttpError, t } from "@portico/server";
+import { anyOf, apiKey, protect } from "@portico/server/auth";
 import { cors, type CorsOptions } from "@portico/server/guard";
 import { z } from "zod";
 import { testApp } from "../support/app.ts";
@@ -153,4 +154,21 @@ Deno.test("cors refuses bad and unsafe options", async () => {
     [{ origins: DESK, maxAge: Infinity }, /"maxAge".*Infinity/],
     [{ origin: [DESK] }, /Unknown option "origin"/],
   ]);
+});
+
+Deno.test("a preflight allows the headers of API keys, and those that are only described", async () => {
+  await using app = corsApp();
+  const key = (options = {}) => apiKey(() => undefined, options);
+  const auth = anyOf([key(), key({ header: "X-Old-Key" }), key({ query: "key" })]);
+  const openapi = { headers: t.Object({ "X-Trace": t.String() }) };
+  app.group("/orders", { auth, openapi }).post("/", () => {});
+  app.post("/admin/users", () => {});
+  const guard = protect(app, key({ header: "X-Admin-Key" }), { path: "/admin/*" });
+  const added = async (path: string) =>
+    granted(await preflight(app, path, "POST"))["allow-headers"].split(", ").slice(3);
+
+  assert.deepEqual(await added("/orders"), ["x-trace", "x-api-key", "x-old-key"]);
+  assert.deepEqual(await added("/admin/users"), ["x-admin-key"]);
+  guard.remove();
+  assert.deepEqual(await added("/admin/users"), []);
 });
