@@ -155,3 +155,22 @@ Deno.test("trustProxy refuses bad and unsafe options", async () => {
     [{ proxies: "loopback", hops: 1 }, /Unknown option "hops"/],
   ]);
 });
+
+Deno.test("the address can come from one named header, and then from no other", async () => {
+  await using app = proxiedApp({ addressHeader: "X-Real-IP" });
+  const others = { "x-forwarded-for": "192.0.2.9", "x-forwarded-proto": "https" };
+  const origin = "https://inner.test:8080";
+  const cases = {
+    "203.0.113.5": "203.0.113.5",
+    "[2001:DB8::1]:443": "2001:db8::1",
+    "127.0.0.1, 10.0.0.2": "10.0.0.2",
+    "unknown": PROXY,
+  };
+  for (const [sent, address] of Object.entries(cases)) {
+    assert.deepEqual(await app.seen({ ...others, "x-real-ip": sent }), { address, origin });
+  }
+  assert.deepEqual(await app.seen(others), { address: PROXY, origin });
+  const direct = await app.seen({ "x-real-ip": "203.0.113.5" }, "192.0.2.1");
+  assert.deepEqual(direct, { address: "192.0.2.1", origin: OWN });
+  assert.throws(() => trustProxy(app, { proxies: PROXY, addressHeader: "a b" }), /"addressHeader"/);
+});

@@ -26,6 +26,11 @@ export function* forwardedHops(headers: Headers): Generator<Hop> {
   for (const element of fromTheRight(headers.get("forwarded") ?? "")) yield parseElement(element);
 }
 
+/** The address in a header such as `X-Real-IP`. Any before the last were the client's own. */
+export function namedAddress(headers: Headers, name: string): Address | undefined {
+  return addressOf({ client: lastValue(headers.get(name)) });
+}
+
 /** The address of a hop's client, which may have brackets and a port. */
 export function addressOf({ client = "" }: Hop): Address | undefined {
   const match = BRACKETED.exec(client) ?? IPV4_WITH_PORT.exec(client);

@@ -1,15 +1,16 @@
 import {
   checkBoolean,
   checkChoice,
+  checkHeaderName,
   checkKeys,
   getOwn,
   invalidOption,
   type Removable,
 } from "../../base/mod.ts";
 import type { App, Context } from "../../core/mod.ts";
-import { AddressSet, parseAddress } from "../addresses.ts";
+import { type Address, AddressSet, parseAddress } from "../addresses.ts";
 import { certificateReader, type ForwardedCertificateOptions } from "./certificate.ts";
-import { addressOf, forwardedHops, type Hop, xForwardedHops } from "./forwarded.ts";
+import { addressOf, forwardedHops, type Hop, namedAddress, xForwardedHops } from "./forwarded.ts";
 import { demandToken, type ProxyTokenOptions } from "./token.ts";
 
 /** Options of {@linkcode trustProxy}. */
@@ -21,6 +22,8 @@ export interface TrustProxyOptions {
    * ignored, since a proxy passes it on as the client sent it. Default `"x-forwarded"`.
    */
   headers?: "x-forwarded" | "forwarded";
+  /** Takes the client's address from this header alone, such as `"X-Real-IP"`. */
+  addressHeader?: string;
   /** Whether to take the scheme from them. Default `true`. */
   scheme?: boolean;
   /** Whether to take the host from them. Default `true`. */
@@ -55,6 +58,7 @@ export function trustProxy(app: App, options: TrustProxyOptions): Removable {
   checkKeys("trustProxy", options, [
     "proxies",
     "headers",
+    "addressHeader",
     "scheme",
     "host",
     "token",
@@ -63,6 +67,8 @@ export function trustProxy(app: App, options: TrustProxyOptions): Removable {
   ]);
   const { headers = "x-forwarded", scheme = true, host = true, token, certificate, path } = options;
   checkChoice("headers", headers, ["x-forwarded", "forwarded"]);
+  const { addressHeader } = options;
+  if (addressHeader !== undefined) checkHeaderName("addressHeader", addressHeader);
   checkBoolean("scheme", scheme);
   checkBoolean("host", host);
   const proxies = new AddressSet("proxies", options.proxies);
@@ -75,14 +81,17 @@ export function trustProxy(app: App, options: TrustProxyOptions): Removable {
 
   function follow(c: Context): void {
     let outermost: Hop = {};
+    let client: Address | undefined;
     for (const hop of hopsIn(c.req.raw.headers)) {
       outermost = { scheme: hop.scheme ?? outermost.scheme, host: hop.host ?? outermost.host };
       const address = addressOf(hop);
       if (!address) break;
-      c.clientAddress = address.toString();
+      client = address;
       // Whatever lies further left was written by this client.
       if (!proxies.has(address)) break;
     }
+    if (addressHeader) client = namedAddress(c.req.raw.headers, addressHeader);
+    if (client) c.clientAddress = client.toString();
     c.origin = forwardedOrigin(c.origin, {
       scheme: scheme ? outermost.scheme : undefined,
       host: host ? outermost.host : undefined,
