@@ -19,7 +19,7 @@ const BYTE_ORDER_MARKS: readonly (readonly [string, readonly number[]])[] = [
 /** Labels that senders put on UTF-8. `TextDecoder` would read the ASCII ones as Windows-1252. */
 const UTF8_LABEL = /^(utf-?8|(us-)?ascii)$/;
 const REPLACEMENT = "\ufffd";
-const lenientUtf8 = new TextDecoder();
+const lenientUtf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /**
  * Turns bytes into text, for every body and file that Portico reads. It goes by the byte-order
@@ -37,6 +37,20 @@ export function decodeText(bytes: Uint8Array, options: DecodeOptions = {}): stri
     return decodeText(bytes, { charset: options.fallbackCharset });
   }
   throw invalidBytes(bytes, charset, undeclared);
+}
+
+/**
+ * Decodes bytes that are no whole document, such as a name or a run of escapes. Every one of them
+ * is content: none is taken for a byte-order mark or the end of a file.
+ */
+export function decodeFragment(bytes: Uint8Array, options: DecodeOptions = {}): string {
+  const declared = options.charset?.trim().toLowerCase() || undefined;
+  const text = decodeAs(bytes, declared ?? "utf-8");
+  if (text !== undefined) return text;
+  if (declared === undefined && options.fallbackCharset !== undefined) {
+    return decodeFragment(bytes, { charset: options.fallbackCharset });
+  }
+  throw invalidBytes(bytes, declared ?? "utf-8", declared === undefined);
 }
 
 /** Whether {@linkcode decodeText} knows a charset by this name. */
@@ -77,7 +91,7 @@ function decodeAs(bytes: Uint8Array, charset: string): string | undefined {
 
 function decodeStrictly(bytes: Uint8Array, charset: string): string | undefined {
   try {
-    return new TextDecoder(charset, { fatal: true }).decode(bytes);
+    return new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch (error) {
     if (!(error instanceof RangeError)) return undefined;
     throw new FormatError("unsupported_charset", `The charset "${charset}" is not supported`);
@@ -91,13 +105,18 @@ function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string | undefin
   let text = "";
   for (let at = 0; at < bytes.length; at += 4) {
     const point = view.getUint32(at, littleEndian);
-    if (point > 0x10ffff) return undefined;
+    if (!isCharacter(point)) return undefined;
     text += String.fromCodePoint(point);
   }
   return text;
 }
 
-/** Drops a doubled byte-order mark, and the Ctrl+Z that DOS tools put at the end of a file. */
+/** Whether a number is a code point other than half of a surrogate pair. */
+export function isCharacter(point: number): boolean {
+  return point <= 0x10ffff && (point < 0xd800 || point > 0xdfff);
+}
+
+/** Drops the byte-order mark, which may be doubled, and the Ctrl+Z that DOS tools put at the end of a file. */
 function withoutMarks(text: string): string {
   let start = 0;
   while (text.charCodeAt(start) === 0xfeff) start++;

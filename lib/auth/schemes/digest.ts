@@ -113,7 +113,7 @@ function readAnswer(header: string, c: Context, algorithms: readonly DigestAlgor
   if (fields.uri.replace(/^https?:\/\/[^/]*/, "") !== asBytes(clientTargetOf(c))) {
     throw new HttpError(401, "The Digest credentials are for another URL");
   }
-  const username = new TextDecoder().decode(
+  const username = new TextDecoder("utf-8", { ignoreBOM: true }).decode(
     Uint8Array.from(fields.username, (char) => char.charCodeAt(0)),
   );
   return { username, fields, algorithm, method: c.req.method };

@@ -2,6 +2,7 @@ import {
   checkHeaderName,
   checkKeys,
   checkText,
+  decodeFragment,
   invalidOption,
   isKnownCharset,
   isRecord,
@@ -57,12 +58,10 @@ export function basic<User>(
   });
 }
 
-/** Empty if it is not base64. */
+/** Empty if it is not text in base64. */
 function decode(encoded: string, fallbackCharset: string): string {
   try {
-    const bytes = Uint8Array.fromBase64(encoded);
-    const text = new TextDecoder().decode(bytes);
-    return text.includes("\ufffd") ? new TextDecoder(fallbackCharset).decode(bytes) : text;
+    return decodeFragment(Uint8Array.fromBase64(encoded), { fallbackCharset });
   } catch {
     return "";
   }

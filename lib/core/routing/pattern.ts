@@ -30,6 +30,8 @@ export interface Tail {
 const PARAM = /^:([A-Za-z_]\w*)(\*?)(\.[^:*]+)?$/;
 /** Marks a parameter in a tail. A canonical path has no such escape. */
 const PARAM_MARK = "%p";
+/** Keeps a wildcard from ending in the middle of `%25` or `%2F`. */
+const OUTSIDE_ESCAPE = "(?<!%2?)";
 
 /** Parses a route path, and refuses syntax of other routers rather than match it as text. */
 export function parsePattern(path: string, caseSensitive: boolean, option = "path"): Pattern {
@@ -82,7 +84,8 @@ function compileTail(tail: string, caseSensitive: boolean): Tail {
   const pieces = texts.map((text, index) => {
     const source = text.split(PARAM_MARK).map((literal) => RegExp.escape(literal)).join("([^/]+)");
     const end = index === texts.length - 1 ? "$" : "";
-    return new RegExp(source + end, (index === 0 ? "y" : "g") + (caseSensitive ? "" : "i"));
+    const flags = (index === 0 ? "y" : "g") + (caseSensitive ? "" : "i");
+    return new RegExp(OUTSIDE_ESCAPE + source + end, flags);
   });
   return { pieces, weight: tail.replaceAll("*", "").length };
 }

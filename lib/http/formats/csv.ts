@@ -59,18 +59,18 @@ function invalid(reason: string, cause?: unknown): FormatError {
 
 function readRows(
   source: string,
-  dialect: { delimiter: string; to?: number; ltrim?: boolean },
+  dialect: { delimiter: string; to?: number; ltrim?: boolean; relax_quotes?: boolean },
 ): Row[] {
   const rows: Row[] = [];
   try {
     parse(source, {
-      ...dialect,
       record_delimiter: ["\r\n", "\n", "\r"],
       relax_column_count: true,
       // Allows an inch mark, as in 27" monitor, in a cell that is not quoted.
       relax_quotes: true,
       skip_records_with_empty_values: true,
       skip_empty_lines: true,
+      ...dialect,
       on_record(cells: string[], { lines }: { lines: number }) {
         rows.push({ cells, line: lines });
         return dialect.to === undefined ? null : cells;
@@ -84,18 +84,25 @@ function readRows(
 
 /** The delimiter that splits the header, and the first rows, into the most columns. */
 function detectDelimiter(source: string): string {
-  const widths = DELIMITERS.map((delimiter) => {
-    try {
-      const [header, ...rows] = readRows(source, { delimiter, to: SAMPLE_ROWS });
-      const width = header?.cells.length ?? 0;
-      const isEven = rows.every(({ cells }) => cells.length === width);
-      return width > 1 && isEven ? Infinity : width;
-    } catch {
-      return 0;
-    }
-  });
+  // A wrong one can split quoted cells evenly by chance, but then leaves quotes in odd places.
+  const clean = DELIMITERS.find((delimiter) => widthOf(source, delimiter, false) === Infinity);
+  if (clean) return clean;
+  const widths = DELIMITERS.map((delimiter) => widthOf(source, delimiter, true));
   const widest = Math.max(...widths);
   return widest > 1 ? DELIMITERS[widths.indexOf(widest)] : ",";
+}
+
+/** The columns of the header, or `Infinity` if there are several and the first rows have as many. */
+function widthOf(source: string, delimiter: string, allowsStrayQuotes: boolean): number {
+  try {
+    const dialect = { delimiter, to: SAMPLE_ROWS, relax_quotes: allowsStrayQuotes };
+    const [header, ...rows] = readRows(source, dialect);
+    const width = header?.cells.length ?? 0;
+    const isEven = rows.every(({ cells }) => cells.length === width);
+    return width > 1 && isEven ? Infinity : width;
+  } catch {
+    return 0;
+  }
 }
 
 /** Writes a list of objects, a list of lists or a single object as CSV. */
@@ -113,7 +120,7 @@ export function writeCsv(value: unknown): string {
   }
   return stringify(rows.map((row) => row.map(toCell)), {
     record_delimiter: "\r\n",
-    quoted_match: /[\r\n;\t]/,
+    quoted_match: /[\r\n;\t|]/,
   });
 }
 

@@ -1,4 +1,4 @@
-import { decodeText } from "../../base/mod.ts";
+import { decodeFragment } from "../../base/mod.ts";
 import { percentBytes } from "./form.ts";
 
 /** What the `Content-Disposition` of a form's part says. */
@@ -33,11 +33,11 @@ export function parseDisposition(header: string): Disposition | undefined {
 /** RFC 8187: `utf-8''r%C3%A9sum%C3%A9.pdf`. */
 function fromExtended(value: string | undefined): string | undefined {
   const [, charset, escaped] = /^([\w-]+)'[\w-]*'(.*)$/.exec(value ?? "") ?? [];
-  return charset === undefined ? undefined : decodeText(percentBytes(escaped), { charset });
+  return charset === undefined ? undefined : decodeFragment(percentBytes(escaped), { charset });
 }
 
 function fromPlain(value: string): string {
   const [, charset, base64] = MIME_WORD.exec(value) ?? [];
-  if (charset !== undefined) return decodeText(Uint8Array.fromBase64(base64), { charset });
+  if (charset !== undefined) return decodeFragment(Uint8Array.fromBase64(base64), { charset });
   return value.replace(/%22|\\"/g, '"').replaceAll("%0D", "\r").replaceAll("%0A", "\n");
 }

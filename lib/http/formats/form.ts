@@ -1,4 +1,4 @@
-import { addField, type DecodeOptions, decodeText, FormatError } from "../../base/mod.ts";
+import { addField, decodeFragment, type DecodeOptions, FormatError } from "../../base/mod.ts";
 import { HttpError } from "../http-error.ts";
 
 /** Fields by name. A name that was sent more than once has a list. */
@@ -55,7 +55,7 @@ function unescape(text: string, field: string, options: DecodeOptions): string {
   }
   try {
     // ASCII joins each run, since in Shift_JIS and GBK it can be the second byte of a character.
-    const decode = (run: string) => decodeText(percentBytes(run), { ...options, charset });
+    const decode = (run: string) => decodeFragment(percentBytes(run), { ...options, charset });
     return spaced.replace(/%[\da-f]{2}[ -~]*/gi, decode);
   } catch (cause) {
     if (!(cause instanceof FormatError) || cause.code !== "invalid_encoding") throw cause;

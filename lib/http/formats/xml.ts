@@ -4,6 +4,7 @@ import {
   type DecodeOptions,
   decodeText,
   FormatError,
+  isCharacter,
   isRecord,
   messageOf,
 } from "../../base/mod.ts";
@@ -77,7 +78,7 @@ function boundedEntities(): EntityDecoderOptions {
   let expansion = 0;
   const expand = (reference: string, name: string): string => {
     const point = /^#(x[\da-f]+|\d+)$/i.test(name) ? Number(`0${name.slice(1)}`) : NaN;
-    const text = point > 0 && point <= 0x10ffff ? String.fromCodePoint(point) : known.get(name);
+    const text = point > 0 && isCharacter(point) ? String.fromCodePoint(point) : known.get(name);
     if (text === undefined) {
       throw new FormatError(
         "invalid_syntax",
@@ -215,10 +216,17 @@ function escapeAttribute(text: string): string {
   return escapeText(text).replace(/["\t\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
-/** Writes a character that a name cannot hold as `_x0020_`, as .NET and SQL Server do. */
+/**
+ * Writes a character that a name cannot hold as `_x0020_`, as .NET and SQL Server do. Many parsers
+ * also refuse the letters beyond U+FFFF.
+ */
 function escapeName(name: string): string {
-  const hex = (char: string) => char.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
-  return name.replace(/^[\d.-]|[^\w.\p{L}-]|[ªµº]/gu, (char) => `_x${hex(char)}_`) || "_";
+  const hex = (char: string) =>
+    char.codePointAt(0)!.toString(16).toUpperCase().padStart(4 * char.length, "0");
+  return name.replace(
+    /^[\d.-]|[^\w.\p{L}-]|[ªµº\u{10000}-\u{10ffff}]/gu,
+    (char) => `_x${hex(char)}_`,
+  ) || "_";
 }
 
 function escapeText(text: string): string {
