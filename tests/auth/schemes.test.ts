@@ -19,6 +19,7 @@ import {
 import * as fc from "fast-check";
 import { json, sleep, status, testApp, text } from "../support/app.ts";
 import { curl, testWith } from "../support/programs.ts";
+import { seeded } from "../support/properties.ts";
 import { basicHeader, checkPassword, fakeClock } from "./support.ts";
 
 const KEY = "0123456789abcdef";
@@ -311,7 +312,7 @@ Deno.test("no Authorization header is a 500, gets in, or reaches the log", async
         );
       },
     ),
-    { seed: 4, numRuns: 1000 },
+    seeded(1000),
   );
   assert.ok(!JSON.stringify(await app.logged()).includes("hunter2"));
 });

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { rateLimit, trustProxy, type TrustProxyOptions } from "@portico/server/guard";
 import { json, testApp } from "../support/app.ts";
+import { seeded } from "../support/properties.ts";
 import { assertRefuses, headersOf, statuses } from "./support.ts";
 
 const PROXY = "10.0.0.1";
@@ -111,10 +112,13 @@ Deno.test("nothing that a client writes before the proxy's entry changes the out
   await using standard = proxiedApp({ headers: "forwarded" });
   const unit = fc.constantFrom(...'",;\\[] =', "for=", "127.0.0.1", "proto=https", "::1");
   const expected = { address: "192.0.2.1", origin: OWN };
-  await fc.assert(fc.asyncProperty(fc.string({ unit }), async (junk) => {
-    assert.deepEqual(await plain.seen({ "x-forwarded-for": `${junk}, 192.0.2.1` }), expected);
-    assert.deepEqual(await standard.seen({ forwarded: `${junk}, for="192.0.2.1"` }), expected);
-  }));
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit }), async (junk) => {
+      assert.deepEqual(await plain.seen({ "x-forwarded-for": `${junk}, 192.0.2.1` }), expected);
+      assert.deepEqual(await standard.seen({ forwarded: `${junk}, for="192.0.2.1"` }), expected);
+    }),
+    seeded(),
+  );
 });
 
 Deno.test("a forwarded client's ports share one rate counter", async () => {

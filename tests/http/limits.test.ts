@@ -3,6 +3,7 @@ import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 import { t } from "@portico/server";
 import * as fc from "fast-check";
 import { json, testApp, utf8 } from "../support/app.ts";
+import { seeded } from "../support/properties.ts";
 import { connect } from "../support/socket.ts";
 
 const MIB = 2 ** 20;
@@ -182,5 +183,5 @@ Deno.test("no garbled body is a 500", async () => {
       assert.ok(response.status < 500, await response.text());
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 3000 });
+  await fc.assert(property, seeded(3000));
 });

@@ -4,6 +4,7 @@ import * as fc from "fast-check";
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { parse } from "yaml";
 import { until } from "../support/app.ts";
+import { seeded } from "../support/properties.ts";
 import { capture, Folder, MemorySink, request } from "./support.ts";
 
 const anyText = fc.string({ unit: "binary" });
@@ -22,7 +23,7 @@ Deno.test("any entry is one line of YAML that reads back, and of well-formed XML
       assert.deepEqual([fromYaml.message, fromYaml.fields], [fromJson.message, fromJson.fields]);
       assert.equal(XMLValidator.validate(xml), true);
     }),
-    { numRuns: 50 },
+    seeded(50),
   );
 });
 

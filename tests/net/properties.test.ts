@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
 import { until } from "../support/app.ts";
+import { seeded } from "../support/properties.ts";
 import { complaints, Peer, SELF_SIGNED, serveSmtp, serveTcp } from "./support.ts";
 
-const RUNS = { seed: 5321, numRuns: 150 };
+const RUNS = seeded(150);
 const LIMITS = { lineLength: 60, size: 150, errors: Infinity };
 const auth = { verify: ({ password }) => password === "b", allowPlaintext: true, required: false };
 const OPENING = "EHLO a\r\nMAIL FROM:<a@b>\r\nRCPT TO:<c@d>\r\nDATA\r\n";
@@ -92,7 +93,7 @@ Deno.test("garbage in place of a handshake ends its connection and nothing else"
     fc.asyncProperty(start, fc.uint8Array({ maxLength: 60 }), async (head, rest) => {
       await play(site.server, Buffer.concat([Buffer.from(`STARTTLS\r\n${head}`), rest]));
     }),
-    { ...RUNS, numRuns: 60 },
+    seeded(60),
   );
   await until(() => site.server.connections.open === 0);
   {

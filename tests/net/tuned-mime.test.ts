@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import PostalMime from "postal-mime";
 import { TunedMime } from "../../lib/net/smtp/tuned-mime.ts";
 import { PROJECT } from "../support/programs.ts";
+import { seeded } from "../support/properties.ts";
 
 const body = fc.array(
   fc.constantFrom(
@@ -74,6 +75,6 @@ Deno.test("the tuned parser reads every mail as the stock one does", async () =>
         await PostalMime.parse(raw),
       );
     }),
-    { seed: 2045, numRuns: 1000 },
+    seeded(1000),
   );
 });

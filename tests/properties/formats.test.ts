@@ -150,7 +150,7 @@ Deno.test("the delimiter of CSV is found, whatever its quoted cells hold", async
 });
 
 Deno.test("a file's name is read back from a Content-Disposition", async () => {
-  const property = fc.asyncProperty(awkwardText.filter(Boolean), async (filename) => {
+  const property = fc.property(awkwardText.filter(Boolean), (filename) => {
     const header = attachment(filename);
     assert.match(header, /^[ -~]+$/);
     assert.deepEqual(parseDisposition(`${header}; name=a`), { name: "a", filename });

@@ -5,13 +5,16 @@ import { fromCommand } from "../../lib/cli/launch/program.ts";
 import { cronTimes } from "../../lib/jobs/cron/times.ts";
 import { UrlTemplate } from "../../lib/jobs/routes/expression.ts";
 import { bindName, foldDn, isUsername, parseBindTemplate } from "../../lib/ldap/names.ts";
+import { tidyArguments } from "../../lib/mcp/tidy.ts";
 import { toText } from "../../lib/metrics/exposition.ts";
 import { parsePath } from "../../lib/net/smtp/paths.ts";
 import { Verbs } from "../../lib/net/tcp/verbs.ts";
+import { parseUrl } from "../../lib/secrets/servers/login.ts";
 import { syslogFrame } from "../../lib/sinks/syslog/frame.ts";
 import { readRedisOptions } from "../../lib/store/redis/options.ts";
+import { FieldReader } from "../../lib/ui/shell/fields.ts";
 import { scan, ScanError } from "../../lib/views/pode/scan.ts";
-import { status, TempFolder, testApp, until } from "../support/app.ts";
+import { status, TempFolder, testApp, until, utf8 } from "../support/app.ts";
 import { deno } from "../support/programs.ts";
 import { awkwardText, garbled, seeded, textOf, unlessRefused } from "../support/properties.ts";
 
@@ -111,18 +114,26 @@ Deno.test("a callback's template finds any key, and keeps its value in its place
   await fc.assert(property, seeded(200));
 });
 
-Deno.test("a Redis URL gives back any password, and a garbled one is never shown", async () => {
+Deno.test("a server's URL gives back any password, and a garbled one is never shown", async () => {
   const urls = garbled(["rediss://a:hunter2@[::1]:1/2?timeout=1s"], [..."%@:/?#[&="]);
-  const property = fc.property(awkwardText.filter(Boolean), urls, (password, url) => {
-    const settings = readRedisOptions({ url: `redis://:${encodeURIComponent(password)}@a.test` });
-    assert.equal(settings.password, password);
-    try {
-      readRedisOptions({ url });
-    } catch (error) {
-      assert.equal(error.name, "SetupError");
-      assert.doesNotMatch(error.message, /hunter2/);
-    }
-  });
+  const readers = fc.constantFrom(
+    (url: string) => readRedisOptions({ url }),
+    (url: string) => parseUrl("url", url, ["rediss:"], 6379),
+  );
+  const property = fc.property(
+    readers,
+    awkwardText.filter(Boolean),
+    urls,
+    (read, password, url) => {
+      assert.equal(read(`rediss://:${encodeURIComponent(password)}@a.test`).password, password);
+      try {
+        read(url);
+      } catch (error) {
+        assert.equal(error.name, "SetupError");
+        assert.doesNotMatch(error.message, /hunter2/);
+      }
+    },
+  );
   await fc.assert(property, seeded(500));
 });
 
@@ -195,7 +206,7 @@ Deno.test("any label is read back from a scrape", async () => {
 
 Deno.test("a start task that needs no shell has the arguments that deno task gives it", async () => {
   const text = textOf(..."aa  =,'\"\\\n\t$#*~!{}é", "{a,b}", "'a b'", '"a\'"', "''");
-  const commands = fc.sample(text, seeded(150))
+  const commands = (await fc.sample(text, seeded(150)))
     .map((rest) => ({ rest, args: fromCommand(`deno run a ${rest}`, ".")?.args }))
     .filter(({ args }) => args !== undefined);
   assert.ok(commands.length > 10);
@@ -206,4 +217,41 @@ Deno.test("a start task that needs no shell has the arguments that deno task giv
   const { stdout } = await deno(["task", "--config", folder.at("deno.json"), "print"]);
   const expected = commands.map(({ args }) => `${args!.join("|")}|`);
   assert.deepEqual(stdout.split("<end>\n").slice(0, -1), expected);
+});
+
+Deno.test("a shell's fields are the same however they are split", async () => {
+  const fields = fc.array(awkwardText.map((text) => text.replaceAll("\0", "")), { minLength: 2 });
+  const property = fc.asyncProperty(fields, fc.integer({ min: 1, max: 40 }), async (sent, size) => {
+    let unsent = utf8(sent.map((field) => `${field}\0`).join(""));
+    const read = (buffer: Uint8Array) => {
+      const packet = unsent.subarray(0, size);
+      unsent = unsent.subarray(size);
+      buffer.set(packet);
+      return Promise.resolve(packet.length || null);
+    };
+    const reader = new FieldReader({ read } as Deno.Conn);
+    const first = await reader.read(1, Infinity);
+    assert.deepEqual([...first, ...await reader.read(sent.length - 1, Infinity)], sent);
+  });
+  await fc.assert(property, seeded());
+});
+
+Deno.test("a tool's arguments are the same whether they come as JSON or as its text", async () => {
+  const types = { text: "string", count: "integer", flag: "boolean", list: "array" };
+  const properties = Object.fromEntries(
+    Object.entries(types).map(([key, type]) => [key, { type }]),
+  );
+  const values = fc.record({
+    text: fc.oneof(awkwardText, fc.json()),
+    count: fc.maxSafeInteger(),
+    flag: fc.boolean(),
+    list: fc.array(awkwardText),
+  });
+  const property = fc.property(values, ({ text, ...rest }) => {
+    const spelt = Object.entries(rest).map(([key, value]) => [key, JSON.stringify(value)]);
+    for (const sent of [rest, Object.fromEntries(spelt)]) {
+      assert.deepEqual(tidyArguments({ text, ...sent }, { properties }), { text, ...rest });
+    }
+  });
+  await fc.assert(property, seeded());
 });

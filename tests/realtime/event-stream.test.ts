@@ -4,6 +4,7 @@ import { type EventStream, eventStream, type EventStreamOptions } from "@portico
 import * as fc from "fast-check";
 import { fakeClock } from "../jobs/clock.ts";
 import { status, type TestApp, testApp, text, until } from "../support/app.ts";
+import { seeded } from "../support/properties.ts";
 import { readEvents } from "./support.ts";
 
 /** Serves at `/` streams that stay open until they abort, and returns those that have begun. */
@@ -52,11 +53,14 @@ Deno.test("no text can break out of its event", async () => {
   const streams = serveOpenStreams(app);
   await using events = await readEvents(app.request("/"));
   const pieces = fc.constantFrom("\n", "\r", "\r\n", " ", ":", "event: x", "id: 1", "é", "\u2028");
-  await fc.assert(fc.asyncProperty(fc.string({ unit: pieces }), async (data) => {
-    streams[0].send({ data });
-    const expected = { event: "message", id: undefined, data: data.replace(/\r\n?/g, "\n") };
-    assert.deepEqual(await events.next(), expected);
-  }));
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit: pieces }), async (data) => {
+      streams[0].send({ data });
+      const expected = { event: "message", id: undefined, data: data.replace(/\r\n?/g, "\n") };
+      assert.deepEqual(await events.next(), expected);
+    }),
+    seeded(),
+  );
   assert.throws(() => streams[0].send({ event: "a\ndata: b" }), /"event" must be one line/);
   assert.throws(() => streams[0].send({ id: "a\0" }), /"id" must be one line/);
   assert.throws(() => streams[0].send({ data: new Map() }), /"data" must be text or a value/);

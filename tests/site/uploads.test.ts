@@ -4,6 +4,7 @@ import { saveAll, t } from "@portico/server";
 import * as fc from "fast-check";
 import { json, latin1, sleep, testApp, until, utf16, utf8 } from "../support/app.ts";
 import { curl, testWith } from "../support/programs.ts";
+import { seeded } from "../support/properties.ts";
 import { connect } from "../support/socket.ts";
 
 const TYPE = { "content-type": "multipart/form-data; boundary=edge" };
@@ -201,7 +202,7 @@ Deno.test("files arrive intact however the body is split", async () => {
         files,
       );
     }),
-    { seed: 3, numRuns: 500 },
+    seeded(500),
   );
 });
 

@@ -5,6 +5,7 @@ import { DatabaseSync } from "node:sqlite";
 import { mock } from "node:test";
 import * as fc from "fast-check";
 import { createCache, createLocks, createState, openKvStore } from "../../lib/store/mod.ts";
+import { seeded } from "../support/properties.ts";
 import { testStore } from "./store-suite.ts";
 import { fakeClock, sleep, tempStore, times } from "./support.ts";
 
@@ -37,10 +38,13 @@ Deno.test("The KV store returns any plain value as it was, also from memory", as
     withTypedArray: true,
   });
   const key = fc.array(fc.string({ unit: "binary" }), { minLength: 1 });
-  await fc.assert(fc.asyncProperty(key, anything, async (key, value) => {
-    const version = await store.commit({ set: [{ key, value }] });
-    assert.deepEqual(await store.get(key), { key, value: structuredClone(value), version });
-  }));
+  await fc.assert(
+    fc.asyncProperty(key, anything, async (key, value) => {
+      const version = await store.commit({ set: [{ key, value }] });
+      assert.deepEqual(await store.get(key), { key, value: structuredClone(value), version });
+    }),
+    seeded(),
+  );
   await store.close();
 });
 

@@ -2,13 +2,14 @@ import assert from "node:assert/strict";
 import { parse } from "csv-parse/sync";
 import * as fc from "fast-check";
 import { Parser } from "htmlparser2";
+import { seeded } from "../support/properties.ts";
 import { pode, templateError, viewApp } from "./support.ts";
 
 const PIECES = [..."<>&\"'`=\\/*;,{}()$ \t\n-aé😀\u2028", "</script>", "<!--", "-->", "]]>", "${"];
 const awkward = fc.array(fc.constantFrom(...PIECES)).map((parts) => parts.join(""));
 
 function forAwkwardText(check: (x: string) => Promise<void>): Promise<void> {
-  return fc.assert(fc.asyncProperty(awkward, check), { seed: 7, numRuns: 200 });
+  return fc.assert(fc.asyncProperty(awkward, check), seeded(200));
 }
 
 /** The elements of a document, each with its attributes and the text after its opening tag. */

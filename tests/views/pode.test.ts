@@ -3,6 +3,7 @@ import { html } from "@portico/server";
 import { renderTemplate } from "@portico/server/views";
 import * as fc from "fast-check";
 import { sleep } from "../support/app.ts";
+import { seeded } from "../support/properties.ts";
 import { pode, templateError, viewApp } from "./support.ts";
 
 Deno.test("text passes as it is, and expressions print, with or without a semicolon", async () => {
@@ -117,7 +118,7 @@ Deno.test("any mix of text and code is split where it was joined", async () => {
       const expected = pieces.map(({ text, value }) => text + value);
       assert.equal(await pode(source.join(""), {}, "txt"), expected.join(""));
     }),
-    { seed: 20_260_101, numRuns: 500 },
+    seeded(500),
   );
 });
 

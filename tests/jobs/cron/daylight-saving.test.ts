@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { cronTimes } from "@portico/server/jobs";
+import { seeded } from "../../support/properties.ts";
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -96,7 +97,7 @@ function field(lowest: number, highest: number, likely: number[]) {
   );
 }
 
-Deno.test("any expression agrees with a clock that is read every minute", () => {
+Deno.test("any expression agrees with a clock that is read every minute", async () => {
   const any = { text: "*", has: () => true };
   for (const [timeZone, change] of CHANGES) {
     const readings = clockReadings(timeZone, Date.parse(change));
@@ -133,6 +134,6 @@ Deno.test("any expression agrees with a clock that is read every minute", () => 
         if (expected.length < 150) assert.ok(found.next().value! > readings.at(-1)!.time, cron);
       },
     );
-    fc.assert(property, { seed: Date.parse(change) / 1000, numRuns: 60 });
+    await fc.assert(property, seeded(60, Date.parse(change) / 1000));
   }
 });

@@ -4,6 +4,7 @@ import * as fc from "fast-check";
 import { toEnvFiles } from "@portico/server/rotation";
 import { latin1, utf16, utf8 } from "../../support/app.ts";
 import { deno, spawn } from "../../support/programs.ts";
+import { seeded } from "../../support/properties.ts";
 import { rotatingApp } from "./rotating-app.ts";
 
 const appWith = (files = {}) =>
@@ -65,10 +66,7 @@ Deno.test("a .env file changes only in the values that are set", async () => {
 
 Deno.test("values read back the same in Deno, parseEnv and sh", async () => {
   const made = (characters: string) =>
-    fc.sample(fc.string({ unit: fc.constantFrom(...characters), maxLength: 8 }), {
-      numRuns: 45,
-      seed: 1,
-    });
+    fc.sample(fc.string({ unit: fc.constantFrom(...characters), maxLength: 8 }), seeded(45));
   const list = [
     "-----BEGIN KEY-----\nYQ+/==\n-----END KEY-----\n",
     '{"keys":["a\\nb"]}',

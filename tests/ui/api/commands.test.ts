@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { ui } from "@portico/server/ui";
 import * as fc from "fast-check";
 import { until } from "../../support/app.ts";
+import { seeded } from "../../support/properties.ts";
 import { byHeader } from "../server/support.ts";
 import { all, patches, startSite, WAYS } from "./support.ts";
 
@@ -93,7 +94,7 @@ Deno.test("whatever is put into a tagged command stays one value", async () => {
         { value, data: `<${value}> 7` },
       ]);
     }),
-    { seed: 12, numRuns: 40 },
+    seeded(40),
   );
   await assert.rejects(page.send`add text ${"bold"}`, /A value stands where/);
   await assert.rejects(page.send`set page ${"title"}=x`, /A value stands where/);

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { ui } from "@portico/server/ui";
 import * as fc from "fast-check";
 import { until } from "../../support/app.ts";
+import { seeded } from "../../support/properties.ts";
 import { all, patches, startSite, WAYS } from "./support.ts";
 
 const texts = (viewer) => all(viewer, "text").map(({ props }) => props.value);
@@ -174,7 +175,7 @@ Deno.test("any series of changes to children leaves the page like the tree", asy
       assert.deepEqual(shown(viewer.tree.root), wanted(page));
       await viewer.close();
     }),
-    { seed: 9, numRuns: 40 },
+    seeded(40),
   );
 });
 

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { commandOfWords, parseCommand } from "../../../lib/ui/commands/parse.ts";
+import { seeded } from "../../support/properties.ts";
 
-const RUNS = { seed: 8550, numRuns: 1000 };
+const RUNS = seeded(1000);
 const awkward = fc.constantFrom(..."'\"\\= \t\r\n#/%$ux07aé\u00a0\ufeff\u2028😀");
 const anyText = fc.oneof(fc.string({ unit: "binary" }), fc.string({ unit: awkward }));
 const name = fc.stringMatching(/^[a-z][a-z0-9]{0,6}$/);
@@ -37,8 +38,8 @@ const line = fc.record({
     }));
 });
 
-Deno.test("what is written is read back, in any order, spelling and spacing", () => {
-  fc.assert(
+Deno.test("what is written is read back, in any order, spelling and spacing", async () => {
+  await fc.assert(
     fc.property(line, ({ text, values, attrs }) => {
       assert.deepEqual(parseCommand(`set ${text}`), { name: "set", values, attrs });
     }),
@@ -46,9 +47,9 @@ Deno.test("what is written is read back, in any order, spelling and spacing", ()
   );
 });
 
-Deno.test("a body is read back line for line, with any line ends and blank lines", () => {
+Deno.test("a body is read back line for line, with any line ends and blank lines", async () => {
   const body = fc.array(fc.tuple(fc.nat(8), line), { minLength: 1, maxLength: 4 });
-  fc.assert(
+  await fc.assert(
     fc.property(body, fc.constantFrom("\n", "\r\n", "\r", "\n \n"), (lines, end) => {
       const written = lines.map(([indent, { text }]) => " ".repeat(indent) + text);
       assert.deepEqual(
@@ -56,12 +57,12 @@ Deno.test("a body is read back line for line, with any line ends and blank lines
         lines.map(([indent, { values, attrs }]) => ({ name: "", values, attrs, indent })),
       );
     }),
-    { ...RUNS, numRuns: 200 },
+    seeded(200),
   );
 });
 
-Deno.test("any text gives a command, or an error at a place that is in the text", () => {
-  fc.assert(
+Deno.test("any text gives a command, or an error at a place that is in the text", async () => {
+  await fc.assert(
     fc.property(anyText, (rest) => {
       const text = `add ${rest}`;
       try {
@@ -72,12 +73,12 @@ Deno.test("any text gives a command, or an error at a place that is in the text"
         assert.ok(Number(column) <= [...text.split(/\r\n|\r|\n/)[Number(line) - 1]].length);
       }
     }),
-    { ...RUNS, numRuns: 5000 },
+    seeded(5000),
   );
 });
 
-Deno.test("a value given as a word is never read as anything else", () => {
-  fc.assert(
+Deno.test("a value given as a word is never read as anything else", async () => {
+  await fc.assert(
     fc.property(anyText, (value) => {
       assert.deepEqual(commandOfWords(["Add", "text", `Value=${value}`]), {
         name: "add",

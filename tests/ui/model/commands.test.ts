@@ -5,6 +5,7 @@ import { runCommands } from "../../../lib/ui/model/commands.ts";
 import { Draft } from "../../../lib/ui/model/draft.ts";
 import { pathsOf, toPageName } from "../../../lib/ui/model/names.ts";
 import { Tree } from "../../../lib/ui/model/tree.ts";
+import { seeded } from "../../support/properties.ts";
 
 const LIMITS = { controls: 1000, depth: 64, pageSize: 100_000 };
 const SURROUNDINGS = { canAccess: () => true, errands: { signin: false, signout: false } };
@@ -128,7 +129,7 @@ Deno.test("a command that cannot be carried out names the cause", () => {
   }
 });
 
-Deno.test("any batch can be taken back, and its changes make the same page elsewhere", () => {
+Deno.test("any batch can be taken back, and its changes make the same page elsewhere", async () => {
   const own = fc.constantFrom("a", "b", "c", "''");
   const id = fc.constantFrom("page", "a", "b", "a:b", "b:a", "_1", "_2");
   const number = fc.integer({ min: -1, max: 2 });
@@ -149,7 +150,7 @@ Deno.test("any batch can be taken back, and its changes make the same page elsew
   const stateOf = (tree: Tree) => [tree.snapshot(), tree.count, tree.size];
   const counts = { kept: 0, failed: 0 };
   const batches = fc.array(fc.array(command, { minLength: 1, maxLength: 3 }), { maxLength: 20 });
-  fc.assert(
+  await fc.assert(
     fc.property(batches, (batches) => {
       const [tree, copy] = [new Tree(), new Tree()];
       for (const batch of batches) {
@@ -167,7 +168,7 @@ Deno.test("any batch can be taken back, and its changes make the same page elsew
         assert.deepEqual(stateOf(new Tree(tree.snapshot())), stateOf(tree));
       }
     }),
-    { seed: 9, numRuns: 500 },
+    seeded(500),
   );
   assert.ok(counts.kept > 300 && counts.failed > 300, JSON.stringify(counts));
 });
