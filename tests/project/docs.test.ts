@@ -1,25 +1,16 @@
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { json, TempFolder } from "../support/app.ts";
 import { deno, PROJECT, startServer } from "../support/programs.ts";
-
-const read = (path: string) => Deno.readTextFileSync(join(PROJECT, path));
-const PAGES = [
-  "README.md",
-  ...Array.from(Deno.readDirSync(`${PROJECT}docs`), ({ name }) => `docs/${name}`),
-]
-  .filter((name) => name.endsWith(".md"));
-
-function blocksOf(page: string): string[] {
-  return Array.from(read(page).matchAll(/^```ts\n(.*?)^```/gms), ([, code]) => code);
-}
+import { examplesOf, filesIn, PAGES, read } from "./pages.ts";
 
 Deno.test("every TypeScript block in the README and the docs type-checks", async () => {
   using folder = new TempFolder();
   // Most blocks leave out the line that creates the app.
   const globals = folder.write("app.d.ts", `declare const app: import("@portico/server").App;`);
   const files = PAGES.flatMap((page) =>
-    blocksOf(page).map((code, index) =>
+    examplesOf(page).map(({ code }, index) =>
       folder.write(`${page}.${index + 1}.ts`, `${code}\nexport {};`)
     )
   );
@@ -36,7 +27,8 @@ Deno.test("every TypeScript block in the README and the docs type-checks", async
 
 Deno.test("the README's example runs, and answers as the README says", async () => {
   using folder = new TempFolder();
-  const main = folder.write("main.ts", blocksOf("README.md")[0].replace("port: 8080", "port: 0"));
+  const [{ code }] = examplesOf("README.md");
+  const main = folder.write("main.ts", code.replace("port: 8080", "port: 0"));
   await using server = await startServer(main, { cwd: folder.path });
   const put = (body) =>
     fetch(`${server.url}/hosts/web1`, { method: "PUT", body: new URLSearchParams(body) });
@@ -45,26 +37,34 @@ Deno.test("the README's example runs, and answers as the README says", async () 
   assert.ok(read("README.md").includes((await json(put({ port: "0" }), 400)).detail));
 });
 
-Deno.test("links between pages lead somewhere, and the README lists every page", () => {
+/** The anchors that GitHub gives a page's headings. */
+function anchorsOf(page: string): string[] {
+  return Array.from(
+    read(page).matchAll(/^#+ (.*)/gm),
+    ([, heading]) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"),
+  );
+}
+
+Deno.test("links lead to a file and a heading that exist, and the README lists every page", () => {
   for (const page of PAGES) {
-    for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
-      assert.ok(Deno.statSync(join(PROJECT, dirname(page), target)), `${page}: ${target}`);
+    for (const [link, file, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = file ? join(dirname(page), file) : page;
+      assert.ok(existsSync(join(PROJECT, target)), `${page}: ${link}`);
+      if (anchor) assert.ok(anchorsOf(target).includes(anchor), `${page}: ${link}`);
     }
     if (page !== "README.md") assert.ok(read("README.md").includes(`(${page})`), page);
   }
 });
 
 Deno.test("the error codes in the code and in the docs are the same", () => {
-  const sources = (folder: string): string[] =>
-    Array.from(Deno.readDirSync(join(PROJECT, folder))).flatMap(({ name, isDirectory }) =>
-      isDirectory ? sources(`${folder}/${name}`) : read(`${folder}/${name}`)
-    );
   const codes = (text: string, pattern: RegExp) =>
     Array.from(text.matchAll(pattern), ([, code]) => code);
+  const source = filesIn("lib").map(read).join("\n");
   const inCode = [
     ...codes(read("lib/base/errors.ts"), /\| "(\w+)"/g),
-    ...codes(sources("lib").join("\n"), /\bcode: "(\w+)"/g),
+    ...codes(source, /\bcode: "(\w+)"/g),
   ];
   const inDocs = codes(read("docs/errors.md").split("## Codes")[1], /^\| `(\w+)`/gm);
-  assert.deepEqual([...new Set(inDocs)].sort(), [...new Set(inCode)].sort());
+  assert.deepEqual(inCode.filter((code) => !inDocs.includes(code)), []);
+  assert.deepEqual(inDocs.filter((code) => !source.includes(`"${code}"`)), []);
 });
