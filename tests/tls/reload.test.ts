@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { LogEntry, TlsOptions } from "@portico/server";
-import { testApp, text, until } from "../support/app.ts";
+import { sleep, testApp, text, until, utf8 } from "../support/app.ts";
 import { startScript, testWith } from "../support/programs.ts";
 import { TestAuthority } from "./certificates.ts";
 import { assertServes, clientOf, read, servedCertificate, serveTls } from "./support.ts";
@@ -104,4 +104,31 @@ testWith(TOOLS, "bad files are logged once, and the old certificate stays", asyn
   await until(async () => await subjectAt(app.url) === "CN=second", "the mended pair");
   await app.stop();
   assert.equal(errors().length, steps.length);
+});
+
+testWith(TOOLS, "a reload waits for a body that is arriving", async () => {
+  using ca = new TestAuthority();
+  const [first, second] = [ca.server("first"), ca.server("second")];
+  await using app = await serveTls({ ...first, reloadInterval: false });
+  const arrived = Promise.withResolvers<void>();
+  app.post("/", (_, c) => {
+    arrived.resolve();
+    return c.req.text();
+  });
+  const options = { hostname: "localhost", caCerts: [read(ca.cert)] };
+  const plain = await Deno.connect({ hostname: "127.0.0.1", port: app.endpoints[0].port });
+  const client = await Deno.startTls(plain, options);
+  const head = "POST / HTTP/1.1\r\nHost: a\r\nConnection: close\r\nContent-Length: 4\r\n\r\n";
+  await client.write(utf8(`${head}ab`));
+  await arrived.promise;
+
+  Deno.copyFileSync(second.cert, first.cert);
+  Deno.copyFileSync(second.key, first.key);
+  const reloaded = app.reloadCertificates();
+  // Nothing tells when the reload has begun to wait.
+  await Promise.race([reloaded, sleep(300)]);
+  await client.write(utf8("cd"));
+  assert.match(await new Response(client.readable).text(), /"abcd"$/);
+  await reloaded;
+  assert.equal(await subjectAt(app.url), "CN=second");
 });

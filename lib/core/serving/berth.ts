@@ -1,7 +1,7 @@
 import type { Awaitable } from "../../base/mod.ts";
 import { PendingWork } from "../pipeline/pending-work.ts";
 import type { Credentials } from "../tls/credentials.ts";
-import type { Socket, SocketOptions } from "./socket.ts";
+import { type Socket, type SocketOptions, unavailable } from "./socket.ts";
 
 /** What a socket is for. An app that asks for the same can take it over. */
 export interface SocketRequest extends SocketOptions {
@@ -104,8 +104,8 @@ export class Berth {
 
   #receive(request: Request, env: unknown): Awaitable<Response> {
     const { wait } = this.#usher;
-    if (wait) return wait.then((isReady) => isReady ? this.#receive(request, env) : unavailable());
-    if (!this.isTaken) return unavailable();
+    if (wait) return wait.then((isReady) => isReady ? this.#receive(request, env) : restarting());
+    if (!this.isTaken) return restarting();
     // A streamed body may still need the store when its handler has long returned.
     const unsent = this.#unsent;
     const end = () => unsent.end();
@@ -115,15 +115,6 @@ export class Berth {
   }
 }
 
-/** There is no app to write the problem document. */
-function unavailable(): Response {
-  const problem = {
-    type: "about:blank",
-    title: "Service Unavailable",
-    status: 503,
-    detail: "The service is restarting",
-    code: "app_restarting",
-  };
-  const headers = { "content-type": "application/problem+json", "retry-after": "5" };
-  return new Response(JSON.stringify(problem), { status: 503, headers });
+function restarting(): Response {
+  return unavailable("The service is restarting", "app_restarting");
 }

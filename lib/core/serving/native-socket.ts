@@ -1,8 +1,12 @@
+import type { Awaitable } from "../../base/mod.ts";
+import { PendingWork } from "../pipeline/pending-work.ts";
 import type { Credentials } from "../tls/credentials.ts";
-import { bindError, type Socket, type SocketOptions } from "./socket.ts";
+import { bindError, type Socket, type SocketOptions, unavailable } from "./socket.ts";
 
 /** How long a renewal waits for the old listener to let go of the port, in milliseconds. */
 const REBIND_PATIENCE = 2000;
+/** How long it waits before that for a moment at which no body is arriving. */
+const BODY_PATIENCE = 5000;
 
 /** A socket served by `Deno.serve`: HTTP/1.1 and HTTP/2, plain or over TLS. */
 export class NativeSocket implements Socket {
@@ -10,7 +14,11 @@ export class NativeSocket implements Socket {
   readonly #options: SocketOptions;
   /** The server that listens, and earlier ones that still have requests to answer. */
   readonly #servers = new Set<Deno.HttpServer>();
+  /** Unanswered requests with a body. Over HTTP/1.1, `shutdown()` cuts off what is unread of one. */
+  readonly #bodies = new PendingWork();
+  readonly #endBody = () => this.#bodies.end();
   #credentials?: Credentials;
+  #isDraining = false;
 
   /** Binds the socket, or throws an error of one line. */
   constructor(options: SocketOptions, credentials?: Credentials) {
@@ -24,7 +32,8 @@ export class NativeSocket implements Socket {
 
   /** Deno cannot change a listener's certificate, so a new listener takes over the port. */
   async renew(credentials: Credentials): Promise<void> {
-    this.drain();
+    await this.#awaitLull();
+    this.#shutDown();
     try {
       await this.#rebind(credentials);
     } catch (error) {
@@ -33,13 +42,40 @@ export class NativeSocket implements Socket {
     }
   }
 
+  /** The port stays open for as long as a body may be arriving, and answers 503 meanwhile. */
   async drain(): Promise<void> {
-    await Promise.allSettled(Array.from(this.#servers, (server) => server.shutdown()));
+    this.#isDraining = true;
+    await this.#bodies.idle();
+    await this.#shutDown();
   }
 
   /** Deno cannot close connections once they are draining. */
   abandon(): void {
+    this.#shutDown();
     for (const server of this.#servers) server.unref();
+  }
+
+  #shutDown(): Promise<unknown> {
+    return Promise.allSettled(Array.from(this.#servers, (server) => server.shutdown()));
+  }
+
+  async #awaitLull(): Promise<void> {
+    const late = Promise.withResolvers<void>();
+    const timer = setTimeout(late.resolve, BODY_PATIENCE);
+    await Promise.race([this.#bodies.idle(), late.promise]);
+    clearTimeout(timer);
+  }
+
+  #receive(request: Request, info: Deno.ServeHandlerInfo): Awaitable<Response> {
+    if (this.#isDraining) return unavailable("The service is stopping", "service_unavailable");
+    // Asked first, since a request that has been upgraded tells nothing.
+    const mayHaveBody = request.method !== "GET";
+    const response = this.#options.handler(request, info);
+    if (mayHaveBody && response instanceof Promise && hasBody(request)) {
+      this.#bodies.begin();
+      response.then(this.#endBody, this.#endBody);
+    }
+    return response;
   }
 
   /** The port comes free a moment after `shutdown()` is called, and nothing tells when. */
@@ -58,7 +94,7 @@ export class NativeSocket implements Socket {
   }
 
   #serve(port: number, credentials: Credentials | undefined): number {
-    const { hostname, events, handler } = this.#options;
+    const { hostname, events } = this.#options;
     const server = Deno.serve({
       hostname,
       port,
@@ -69,10 +105,15 @@ export class NativeSocket implements Socket {
         events.onError(error);
         return new Response(null, { status: 500 });
       },
-    }, handler);
+    }, (request, info) => this.#receive(request, info));
     this.#credentials = credentials;
     this.#servers.add(server);
     server.finished.then(() => this.#servers.delete(server), events.onFailure);
     return server.addr.port;
   }
+}
+
+function hasBody({ headers }: Request): boolean {
+  const length = headers.get("content-length");
+  return length === null ? headers.has("transfer-encoding") : length !== "0";
 }

@@ -29,6 +29,13 @@ export interface Socket {
   abandon(): void;
 }
 
+/** The 503 for a request that has no app to write its problem document. */
+export function unavailable(detail: string, code: string): Response {
+  const problem = { type: "about:blank", title: "Service Unavailable", status: 503, detail, code };
+  const headers = { "content-type": "application/problem+json", "retry-after": "5" };
+  return new Response(JSON.stringify(problem), { status: 503, headers });
+}
+
 /** The reasons by the system's error code. */
 const REASONS = new Map([
   ["EADDRINUSE", "it is in use by another program"],
