@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { basename } from "node:path";
+import { mock } from "node:test";
 import { saveAll, t } from "@portico/server";
 import * as fc from "fast-check";
 import { json, latin1, sleep, testApp, until, utf16, utf8 } from "../support/app.ts";
@@ -310,4 +311,19 @@ Deno.test("overwriting never replaces a folder", async () => {
   const form = part('name="file"; filename="photos"') + END;
   await json(app.request("/", { method: "POST", headers: TYPE, body: form }), 409);
   assert.deepEqual(app.folder.list("box"), ["photos"]);
+});
+
+Deno.test("a full or read-only disk is 507 at every step, and leaves nothing behind", async () => {
+  await using app = dropBox();
+  // A real one needs a mount, so the soak has those.
+  for (const step of ["mkdirSync", "openSync", "mkdir", "open"] as const) {
+    for (const [code, detail] of [["ENOSPC", /no room/], ["EROFS", /cannot be written/]] as const) {
+      const failing = mock.method(Deno, step, () => {
+        throw Object.assign(new Error(code), { code });
+      });
+      const response = await app.upload(["a.txt", "a"]).finally(() => failing.mock.restore());
+      assert.match((await json(response, 507)).detail, detail);
+    }
+  }
+  assert.deepEqual([app.waiting(), app.folder.list("box")], [[], []]);
 });

@@ -4,6 +4,7 @@ import type { Part } from "../formats/multipart.ts";
 import { asRequestError } from "../http-error.ts";
 import { safeChosenName, safeName } from "./names.ts";
 import { saveFile } from "./save.ts";
+import { explainStorage } from "./storage-error.ts";
 
 /** What a received file needs to know of its app and route. */
 export interface FileSettings {
@@ -64,6 +65,8 @@ export class ReceivedFile implements UploadedFile {
       name: options.name === undefined ? this.name : safeChosenName(options.name),
       overwrite: options.overwrite ?? false,
       mayLink,
+    }).catch((cause) => {
+      throw explainStorage(cause);
     });
   }
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { needing } from "../../base/mod.ts";
 import { HttpError } from "../http-error.ts";
+import { explainStorage } from "./storage-error.ts";
 
 /** A temporary file that has not been written to for this long was left by a killed process. */
 const ABANDONED_AFTER = 3_600_000;
@@ -19,11 +20,15 @@ export class Spool {
   create(): string {
     this.#checkWanted();
     const path = join(this.#folder, `${crypto.randomUUID()}.upload`);
-    needing("An upload", `--allow-read=${this.#folder} --allow-write=${this.#folder}`, () => {
-      Deno.mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
-      // Asking to read too fails now, rather than once the whole file has arrived.
-      this.#files.set(path, Deno.openSync(path, { createNew: true, read: true, write: true }));
-    });
+    try {
+      needing("An upload", `--allow-read=${this.#folder} --allow-write=${this.#folder}`, () => {
+        Deno.mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
+        // Asking to read too fails now, rather than once the whole file has arrived.
+        this.#files.set(path, Deno.openSync(path, { createNew: true, read: true, write: true }));
+      });
+    } catch (cause) {
+      throw explainStorage(cause);
+    }
     return path;
   }
 
@@ -35,8 +40,7 @@ export class Spool {
       }
     } catch (cause) {
       this.#checkWanted();
-      if (!["ENOSPC", "EDQUOT"].includes((cause as { code?: string }).code ?? "")) throw cause;
-      throw new HttpError(507, "The server has no room for the upload", { cause });
+      throw explainStorage(cause);
     }
   }
 
@@ -50,11 +54,11 @@ export class Spool {
   /** Removes every file. It is synchronous so that they are gone before the client is answered. */
   discard(): void {
     this.#isDiscarded = true;
-    for (const [path, file] of this.#files) {
-      this.#files.delete(path);
-      file?.close();
-      Deno.removeSync(path);
-    }
+    const files = [...this.#files];
+    this.#files.clear();
+    // All are closed first, since a disk that has turned read-only lets none be removed.
+    for (const [, file] of files) file?.close();
+    for (const [path] of files) Deno.removeSync(path);
   }
 
   #checkWanted(): void {
