@@ -229,3 +229,27 @@ Deno.test("The KV store never gives a reader less than a commit that has resolve
   for (; committed < 200; committed++) await other.commit({ set: [{ key, value: committed + 1 }] });
   await Promise.all(readers).finally(() => other.close());
 });
+
+Deno.test("The KV store writes again once a file that it opened read-only allows it", async () => {
+  await using temp = tempStore();
+  await temp.store.commit({ set: [{ key: ["a"], value: 1 }] });
+  await temp.store.close();
+  // Permissions do not hold root back, but SQLite only reads a file of a later write version.
+  function setWriteVersion(version: number): void {
+    using file = Deno.openSync(temp.path, { write: true });
+    file.seekSync(18, Deno.SeekMode.Start);
+    file.writeSync(new Uint8Array([version]));
+  }
+  setWriteVersion(3);
+  const store = temp.connect();
+  const change = { set: [{ key: ["a"], value: 2 }] };
+  const error = { code: "store_unavailable", message: /read-only.* a writable folder/ };
+  const [, found] = await Promise.all([
+    assert.rejects(store.commit(change), error),
+    store.get(["a"]),
+  ]);
+  assert.equal(found?.value, 1);
+  setWriteVersion(2);
+  await store.commit(change);
+  assert.equal((await store.get(["a"]))?.value, 2);
+});

@@ -17,7 +17,7 @@ interface Read {
 /** A Deno KV database that opens at first use, waits out other writers and explains failures. */
 export class Connection {
   /** The records that need not be read again. */
-  readonly recent: RecentReads<Found> = new RecentReads();
+  recent: RecentReads<Found> = new RecentReads();
   readonly #path: string;
   #opening: Promise<Deno.Kv> | undefined;
   #reads: Read[] = [];
@@ -72,16 +72,34 @@ export class Connection {
   }
 
   async #use<Result>(operation: (kv: Deno.Kv) => Promise<Result>): Promise<Result> {
+    let mayReopen = true;
     for (let attempt = 0;; attempt++) {
+      const opening = this.#opening ??= this.#open();
+      let kv: Deno.Kv | undefined;
       try {
-        return await operation(await (this.#opening ??= this.#open()));
+        return await operation(kv = await opening);
       } catch (error) {
+        // Another call has closed it. It was read-only, so nothing was applied.
+        if (kv && opening !== this.#opening) continue;
+        if (kv && mayReopen && /read-?only database/.test(messageOf(error))) {
+          mayReopen = false;
+          this.#letGo(kv);
+          continue;
+        }
         // SQLite applied nothing when it says this, so repeating a commit is safe.
         const locked = messageOf(error).includes("database is locked");
         if (!locked || attempt >= LOCKED_ATTEMPTS) throw explain(error, this.#path);
         await backOff(attempt);
       }
     }
+  }
+
+  /** A file that was read-only when it was opened stays so until every handle on it is closed. */
+  #letGo(kv: Deno.Kv): void {
+    this.#opening = undefined;
+    this.recent.close();
+    this.recent = new RecentReads();
+    kv.close();
   }
 
   async #open(): Promise<Deno.Kv> {
@@ -127,7 +145,7 @@ function explain(error: unknown, path: string): StoreError {
     return withoutStack(() => new StoreError("missing_permission", message));
   }
   const reason = messageOf(error);
-  const unwritable = !remote && /os error|unable to open|readonly/i.test(reason);
+  const unwritable = !remote && /os error|unable to open|read-?only/i.test(reason);
   const advice = unwritable ? `; make ${dirname(path)} a writable folder, or choose another` : "";
   return new StoreError(
     "store_unavailable",
