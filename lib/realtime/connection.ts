@@ -25,7 +25,7 @@ export interface ConnectionSettings {
 
 /**
  * Why a connection ended: the client `left`, the server's code `closed` it, it was too `slow`, it
- * sent something `invalid`, or the app is `stopping`.
+ * sent something `invalid`, or the app or hub is `stopping`.
  */
 export type DisconnectCause = "left" | "closed" | "slow" | "invalid" | "stopping";
 

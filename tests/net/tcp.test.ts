@@ -219,3 +219,26 @@ Deno.test("the example server answers PING, ECHO and QUIT", async () => {
   await peer.write("PING\r\nECHO hello,  wörld\nQUIT\r\nPING\r\n");
   assert.equal(String(await peer.rest()), "PONG\r\nhello,  wörld\r\n");
 });
+
+Deno.test("a verb can be limited to named endpoints, where it comes before its twin", async () => {
+  const endpoints = ["admin", "public"].map((name) => ({ name, port: 0 }));
+  await using site = await serveTcp({ endpoints });
+  const { server } = site;
+  server.verb("*", () => "Unknown");
+  server.verb("WHO", () => "Anyone");
+  const who = server.verb("WHO", { endpoints: "admin" }, () => "Root");
+  server.verb("HALT", { endpoints: ["admin"] }, () => "Halted");
+  using admin = await Peer.connect(server.endpoints[0]);
+  using guest = await Peer.connect(server.endpoints[1]);
+  assert.deepEqual([await admin.ask("WHO"), await admin.ask("HALT")], ["Root", "Halted"]);
+  assert.deepEqual([await guest.ask("WHO"), await guest.ask("HALT")], ["Anyone", "Unknown"]);
+  who.remove();
+  assert.equal(await admin.ask("WHO"), "Anyone");
+
+  const halt = (names) => () => server.verb("HALT", { endpoints: names }, () => "No");
+  assert.throws(halt(["public", "admin"]), { code: "duplicate_name" });
+  assert.throws(halt("other"), /"endpoints".*other/);
+  assert.throws(halt([]), /"endpoints"/);
+  halt("public")();
+  assert.equal(await guest.ask("HALT"), "No");
+});

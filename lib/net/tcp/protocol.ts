@@ -71,7 +71,7 @@ export class TcpProtocol<State> implements Protocol {
     bytes: Uint8Array<ArrayBuffer>,
   ): Promise<void> {
     const text = decoder.decode(bytes);
-    const { verb, params = {} } = verbs.find(text) ?? {};
+    const { verb, params = {} } = verbs.find(text, connection.endpoint.name) ?? {};
     if ((!verb || verb.isFallback) && isHttpPost(text)) return client.close();
     if (connection.owesTls && !verb?.startTls && !verb?.close) {
       return await this.#notify(connection, "tlsRequired");

@@ -1,6 +1,7 @@
-import { checkFunction, invalidOption, SetupError } from "../../base/mod.ts";
+import { checkFunction, invalidOption, SetupError, toList } from "../../base/mod.ts";
 import type { App } from "../../core/mod.ts";
 import { Host } from "../listening/host.ts";
+import type { Binding } from "../listening/options.ts";
 import { resolveTcp } from "./options.ts";
 import { TcpProtocol } from "./protocol.ts";
 import type { TcpHandler, TcpOptions, TcpServer, TcpVerbHandler, TcpVerbOptions } from "./types.ts";
@@ -40,11 +41,27 @@ export function tcpServer<State = Record<string, unknown>>(
   ) {
     if (handler) throw new SetupError("invalid_state", "A server with a handler has no verbs");
     if (typeof second === "function") return verbs.add(pattern, {}, second);
-    if (second?.startTls && !bindings.some(({ startTls }) => startTls)) {
+    const served = chooseBindings(bindings, second?.endpoints);
+    if (second?.startTls && !served.some(({ startTls }) => startTls)) {
       throw invalidOption("startTls", 'false unless an endpoint has "startTls"', second.startTls);
     }
     return verbs.add(pattern, second, third);
   }
 
   return Object.assign(new Host(app, settings.listening, protocol), { verb });
+}
+
+/** The endpoints that a verb names, all of which must exist. */
+function chooseBindings(
+  bindings: readonly Binding[],
+  given: TcpVerbOptions["endpoints"],
+): readonly Binding[] {
+  if (given === undefined) return bindings;
+  const chosen = toList(given).map((wanted) => {
+    const binding = bindings.find(({ name }) => name !== undefined && name === wanted);
+    if (!binding) throw invalidOption("endpoints", "names of the server's endpoints", wanted);
+    return binding;
+  });
+  if (chosen.length === 0) throw invalidOption("endpoints", "at least one name", given);
+  return chosen;
 }

@@ -66,8 +66,10 @@ export type TcpVerbHandler<Name extends string = string, State = Record<string, 
   connection: TcpConnection<State>,
 ) => Awaitable<string | Uint8Array | void>;
 
-/** What a verb does once its handler, if any, has answered. */
+/** Where a verb is served, and what it does once its handler, if any, has answered. */
 export interface TcpVerbOptions {
+  /** The names of the only endpoints that have it. By default, all. */
+  endpoints?: string | readonly string[];
   /** Closes the connection. */
   close?: boolean;
   /** Changes to TLS. */
@@ -131,7 +133,7 @@ export interface TcpServer<State = Record<string, unknown>> extends NetServer {
     pattern: Pattern,
     handler: TcpVerbHandler<CapturesOf<Pattern>, State>,
   ): Removable;
-  /** The same for a verb that closes the connection, or changes it to TLS. */
+  /** The same for a verb with options. */
   verb<Pattern extends string>(
     pattern: Pattern,
     options: TcpVerbOptions,

@@ -7,6 +7,7 @@ import {
   type Removable,
   SetupError,
   show,
+  toList,
 } from "../../base/mod.ts";
 import type { TcpVerbHandler, TcpVerbOptions } from "./types.ts";
 
@@ -14,7 +15,13 @@ const CAPTURE = /^:([A-Za-z_]\w*)$/;
 const SPACE = /[ \t\r\n]+/;
 
 /** A declared verb. */
-export interface Verb<State> extends Readonly<Required<TcpVerbOptions>> {
+export interface Verb<State> {
+  readonly close: boolean;
+  readonly startTls: boolean;
+  /** The names of its endpoints; none means all. */
+  readonly endpoints: readonly string[];
+  /** What it matches, whatever the names of its captures. */
+  readonly shape: string;
   readonly pattern: string;
   readonly handler?: TcpVerbHandler<string, State>;
   readonly isFallback: boolean;
@@ -31,8 +38,7 @@ export interface Match<State> {
 /** The verbs of a server. */
 export class Verbs<State> {
   readonly #fold: (word: string) => string;
-  /** By what they match, whatever the names of their captures. */
-  readonly #byShape = new Map<string, Verb<State>>();
+  readonly #all = new Set<Verb<State>>();
   /** The most specific first. */
   #ranked: readonly Verb<State>[] = [];
 
@@ -46,7 +52,7 @@ export class Verbs<State> {
     options: TcpVerbOptions,
     handler?: TcpVerbHandler<string, State>,
   ): Removable {
-    checkKeys("verb", options, ["close", "startTls"]);
+    checkKeys("verb", options, ["close", "startTls", "endpoints"]);
     const close = checkBoolean("close", options.close ?? false);
     const startTls = checkBoolean("startTls", options.startTls ?? false);
     if (close && startTls) throw invalidOption("close", 'false with "startTls"', close);
@@ -54,25 +60,29 @@ export class Verbs<State> {
     const isFallback = checkText("pattern", pattern) === "*";
     const words = isFallback ? [] : this.#parse(pattern);
     const shape = words.map(({ text }) => text ?? ":").join(" ");
-    const twin = this.#byShape.get(shape);
+    const endpoints = [...toList(options.endpoints)];
+    const twin = this.#ranked.find((other) =>
+      other.shape === shape && isTie(other.endpoints, endpoints)
+    );
     if (twin) {
       const both = `${show(twin.pattern)} and ${show(pattern)}`;
       throw new SetupError("duplicate_name", `The verbs ${both} match the same lines`);
     }
-    const verb = { pattern, handler, close, startTls, isFallback, words };
-    this.#byShape.set(shape, verb);
+    const verb = { pattern, handler, close, startTls, isFallback, words, shape, endpoints };
+    this.#all.add(verb);
     this.#rank();
     return {
       remove: () => {
-        if (this.#byShape.get(shape) === verb) this.#byShape.delete(shape);
+        this.#all.delete(verb);
         this.#rank();
       },
     };
   }
 
-  /** The most specific verb that takes a line. */
-  find(line: string): Match<State> | undefined {
+  /** The most specific verb that takes a line on an endpoint. */
+  find(line: string, endpoint: string | undefined): Match<State> | undefined {
     for (const verb of this.#ranked) {
+      if (verb.endpoints.length > 0 && !verb.endpoints.includes(endpoint!)) continue;
       const params = verb.isFallback ? {} : this.#capture(verb, line);
       if (params) return { verb, params };
     }
@@ -97,8 +107,10 @@ export class Verbs<State> {
 
   #rank(): void {
     const literals = ({ words }: Verb<State>) => words.filter(({ text }) => text).length;
-    this.#ranked = [...this.#byShape.values()].sort((one, other) =>
-      literals(other) - literals(one) || other.words.length - one.words.length
+    const isLimited = ({ endpoints }: Verb<State>) => Number(endpoints.length > 0);
+    this.#ranked = [...this.#all].sort((one, other) =>
+      literals(other) - literals(one) || other.words.length - one.words.length ||
+      isLimited(other) - isLimited(one)
     );
   }
 
@@ -114,4 +126,9 @@ export class Verbs<State> {
     }
     return Object.fromEntries(captures);
   }
+}
+
+/** Whether neither of two verbs of one shape would come first on some endpoint. */
+function isTie(one: readonly string[], other: readonly string[]): boolean {
+  return one.length + other.length === 0 || one.some((name) => other.includes(name));
 }

@@ -36,6 +36,7 @@ export class Channel {
   readonly #fanout: Fanout;
   readonly #name: string;
   readonly #listener: OrderListener;
+  readonly #stopHook: Removable;
   #subscription?: Awaitable<Removable | undefined>;
 
   constructor(app: App, fanout: Fanout, name: string, listener: OrderListener) {
@@ -44,7 +45,13 @@ export class Channel {
     this.#name = `${name}/${FORMAT}`;
     this.#listener = listener;
     this.#subscription = this.#subscribe();
-    app.on("stop", async () => (await this.#subscription)?.remove());
+    this.#stopHook = app.on("stop", () => this.#unsubscribe());
+  }
+
+  /** Takes no more orders. */
+  close(): void {
+    this.#stopHook.remove();
+    openWorkOf(this.#app).run(`Leaving ${this.#name}`, () => this.#unsubscribe());
   }
 
   /** Sends an order to every node. A failure is logged. */
@@ -77,6 +84,10 @@ export class Channel {
         andThen(this.#fanout.subscribe(this.#name, listener, onGap), (made) => subscription = made),
     );
     return andThen(settled, () => subscription);
+  }
+
+  #unsubscribe(): Awaitable<void> {
+    return andThen(this.#subscription, (subscription) => subscription?.remove());
   }
 
   #receive(message: Uint8Array): void {

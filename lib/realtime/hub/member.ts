@@ -28,6 +28,7 @@ export interface Host<Client extends HubClient, Payload> {
   readonly options: HubOptions<Client>;
   readonly roster: Roster<Member<Client, Payload>>;
   readonly counts: Counts;
+  readonly isEnding: boolean;
 }
 
 /** One client of a hub, from its first hook to its last. */
@@ -67,12 +68,12 @@ export class Member<Client extends HubClient, Payload> {
 
   /** Puts it in the hub, and runs the hooks. */
   enter(): void {
-    const { roster, counts, options, work } = this.#host;
+    const { roster, counts, options } = this.#host;
     roster.add(this);
     counts.connections++;
     this.turns.add("onConnect", () => options.onConnect?.(this.client));
     this.turns.add("onConnect", () => this.#hooks.onConnect?.(this.client));
-    if (work.isEnding) this.link.end({ cause: "stopping" });
+    if (this.#host.isEnding) this.link.end({ cause: "stopping" });
   }
 
   /** Queues a message for it. */

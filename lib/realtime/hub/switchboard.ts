@@ -4,9 +4,10 @@ import {
   checkInteger,
   checkKeys,
   checkText,
+  type Removable,
   SetupError,
 } from "../../base/mod.ts";
-import { type App, type Context, offerFigures } from "../../core/mod.ts";
+import { type App, type Context, offerFigures, type Route } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import { backplaneOf } from "../fanout.ts";
 import { type OpenWork, openWorkOf } from "../open-work.ts";
@@ -43,6 +44,9 @@ export class Switchboard<Client extends HubClient, Payload> {
   readonly #maxClients: number;
   readonly #tokens: Tokens;
   readonly #channel: Channel;
+  /** What it has added to the app. */
+  readonly #parts: Removable[] = [];
+  #isRemoved = false;
 
   constructor(app: App, kind: Hub["kind"], options: HubOptions<Client>, obey: OrderListener) {
     const { name, broadcast = "all", fanout = backplaneOf(app).fanout } = options;
@@ -62,16 +66,26 @@ export class Switchboard<Client extends HubClient, Payload> {
       : checkInteger("maxClients", options.maxClients ?? 10_000, 1);
     this.#tokens = new Tokens(app, options);
     this.#channel = new Channel(app, fanout, `${kind}/${name}`, obey);
-    this.work.onStopping(() => {
-      for (const member of this.roster.select({})) member.link.end({ cause: "stopping" });
-    });
+    this.#parts.push({ remove: this.work.onStopping(() => this.#disconnectAll()) });
+  }
+
+  /** Whether it is too late for a client to stay. */
+  get isEnding(): boolean {
+    return this.#isRemoved || this.work.isEnding;
   }
 
   /** Makes the hub's handle out of what is its own, and lists it in the app. */
-  handle<Own extends object>(own: Own): Hub<Client> & Own {
+  handle<Own extends { route(...args: never[]): Route }>(own: Own): Hub<Client> & Own {
     const { roster, counts } = this;
     const hub = {
       ...own,
+      route: (...args: never[]) => {
+        if (this.#isRemoved) throw new SetupError("invalid_state", "The hub has been removed");
+        const route = own.route(...args);
+        this.#parts.push(route);
+        return route;
+      },
+      remove: () => this.#remove(),
       name: this.options.name,
       kind: this.#kind,
       get stats() {
@@ -83,7 +97,7 @@ export class Switchboard<Client extends HubClient, Payload> {
       identify: (c: Context) => this.#tokens.identify(c),
     };
     this.app.shared(createRegister).set(hub.name, hub);
-    offerFigures(this.app, "hubs", () => hubFigures(hub));
+    this.#parts.push(offerFigures(this.app, "hubs", () => hubFigures(hub)));
     return hub;
   }
 
@@ -91,7 +105,7 @@ export class Switchboard<Client extends HubClient, Payload> {
   publish(order: Omit<Order, "to">, target: HubTarget = {}, payload?: Uint8Array): void {
     const to = toAudience(target);
     checkWidth(this.options.name, this.#level, to);
-    this.#channel.publish({ ...order, to }, payload);
+    if (!this.#isRemoved) this.#channel.publish({ ...order, to }, payload);
   }
 
   /** Checks what a route's handler returned, which may have more hooks than every hub knows. */
@@ -105,6 +119,7 @@ export class Switchboard<Client extends HubClient, Payload> {
     checkHooks(admission, hooks);
     const id = checkText("id", admission.id ?? crypto.randomUUID());
     const groups = new Set(checkNames("groups", admission.groups ?? []));
+    if (this.#isRemoved) throw new HttpError(404, `There is nothing at ${c.req.path}`);
     await this.#channel.ready();
     const token = await this.#tokens.issue(c, id);
     const { input: { user }, clientAddress: address, requestId } = c;
@@ -123,6 +138,19 @@ export class Switchboard<Client extends HubClient, Payload> {
       code: "too_many_clients",
       headers: { "retry-after": "5" },
     });
+  }
+
+  #remove(): void {
+    if (this.#isRemoved) return;
+    this.#isRemoved = true;
+    this.app.shared(createRegister).delete(this.options.name);
+    for (const part of this.#parts.splice(0)) part.remove();
+    this.#channel.close();
+    this.#disconnectAll();
+  }
+
+  #disconnectAll(): void {
+    for (const member of this.roster.select({})) member.link.end({ cause: "stopping" });
   }
 }
 

@@ -112,6 +112,11 @@ export interface Hub<Client extends HubClient = HubClient> {
    * a 400 if the token is missing, changed or for another hub.
    */
   identify(c: Context): Promise<string>;
+  /**
+   * Takes it out of the app on this node, with its routes, and frees its name. Its clients are
+   * disconnected as when the app stops, and what is sent to it from then on is dropped.
+   */
+  remove(): void;
 }
 
 /** Runs before a client connects. To refuse it, throw an `HttpError` or return a `Response`. */
