@@ -1,4 +1,4 @@
-import { StoreError } from "../base/mod.ts";
+import { type Removable, StoreError } from "../base/mod.ts";
 import { type App, appOf, type InheritedTypes, type Router } from "../core/mod.ts";
 import { type Mail, SmtpError, smtpServer } from "../net/mod.ts";
 import { sseHub } from "../realtime/mod.ts";
@@ -51,11 +51,13 @@ export function mailCatcher<Outer extends InheritedTypes>(
   const smtp = smtpServer(app, settings.smtp, keep);
   const site = (router as unknown as Router).group(path, { openapi: false, produces: "json" });
   const guard = guardApi(sites);
+  const others = new Set(app.routes);
   const api = site.group("/api", { middleware: [guard] });
   addPage(site.group("/", { middleware: [guardPage(sites)] }), smtp);
   addApi(api, inbox, waiting, settings);
   events.route(api, "/events");
-  sweepWhileRunning(app, trim);
+  const routes = app.routes.filter((route) => !others.has(route));
+  const parts = [...routes, events, waiting, sweepWhileRunning(app, trim)];
 
   return {
     smtp,
@@ -67,6 +69,10 @@ export function mailCatcher<Outer extends InheritedTypes>(
     waitFor: (options) => waiting.waitFor(options),
     delete: (id) => inbox.delete(id),
     clear: (filter) => inbox.clear(filter),
+    remove() {
+      for (const part of parts.splice(0)) part.remove();
+      void smtp.close();
+    },
   };
 }
 
@@ -77,7 +83,7 @@ function refuseIfTooLarge(error: unknown): never {
 }
 
 /** Deletes expired mail from an inbox that nobody uses, too. */
-function sweepWhileRunning(app: App, trim: () => Promise<void>): void {
+function sweepWhileRunning(app: App, trim: () => Promise<void>): Removable {
   let timer: ReturnType<typeof setInterval> | undefined;
   let sweep: Promise<void> | undefined;
   function begin(): void {
@@ -85,10 +91,17 @@ function sweepWhileRunning(app: App, trim: () => Promise<void>): void {
     timer = setInterval(() => sweep = trim(), SWEEP_INTERVAL);
     Deno.unrefTimer(timer);
   }
-  if (app.status === "running") begin();
-  else app.on("running", begin);
-  app.on("stop", () => {
+  async function end(): Promise<void> {
     clearInterval(timer);
-    return sweep;
-  });
+    await sweep;
+  }
+  if (app.status === "running") begin();
+  const running = app.on("running", begin);
+  const stop = app.on("stop", end);
+  return {
+    remove() {
+      running.remove();
+      void end().then(() => stop.remove());
+    },
+  };
 }

@@ -128,4 +128,6 @@ export interface MailCatcher {
   delete(id: number): Promise<boolean>;
   /** Deletes all mails, or those that match, and tells how many. */
   clear(filter?: MailFilter): Promise<number>;
+  /** Takes the SMTP server, the page and the API out of the app. The mail stays in the store. */
+  remove(): void;
 }

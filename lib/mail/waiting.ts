@@ -1,4 +1,11 @@
-import { checkKeys, checkSignal, PorticoError, show, toMilliseconds } from "../base/mod.ts";
+import {
+  checkKeys,
+  checkSignal,
+  PorticoError,
+  type Removable,
+  show,
+  toMilliseconds,
+} from "../base/mod.ts";
 import type { App } from "../core/mod.ts";
 import { checkFilter, FILTER_KEYS } from "./filter.ts";
 import type { Inbox } from "./inbox.ts";
@@ -13,11 +20,20 @@ export class Waiting {
   readonly #app: App;
   readonly #inbox: Inbox;
   readonly #sleepers = new Set<() => void>();
+  readonly #hook: Removable;
+  #isRemoved = false;
 
   constructor(app: App, inbox: Inbox) {
     this.#app = app;
     this.#inbox = inbox;
-    app.on("stopping", () => this.wake());
+    this.#hook = app.on("stopping", () => this.wake());
+  }
+
+  /** Ends every wait, now and from now on. */
+  remove(): void {
+    this.#isRemoved = true;
+    this.#hook.remove();
+    this.wake();
   }
 
   /** Has every waiter look again. */
@@ -38,6 +54,12 @@ export class Waiting {
       signal?.throwIfAborted();
       if (this.#app.status === "stopping" || this.#app.status === "stopped") {
         throw new PorticoError("wait_interrupted", "The app stopped before the mail arrived");
+      }
+      if (this.#isRemoved) {
+        throw new PorticoError(
+          "wait_interrupted",
+          "The catcher was removed before the mail arrived",
+        );
       }
       const left = deadline - performance.now();
       // It starts before the look, so that a mail that arrives during it is not slept through.

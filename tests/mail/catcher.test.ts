@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { openKvStore } from "@portico/server";
 import { mailCatcher } from "@portico/server/mail";
-import { TempFolder, testApp, until } from "../support/app.ts";
+import { status, TempFolder, testApp, until } from "../support/app.ts";
 import { fakeClock } from "../store/support.ts";
 import { addCatcher, BINARY, PIXEL, startCatcher } from "./support.ts";
 
@@ -249,4 +249,26 @@ Deno.test("a summary stays small whatever the headers hold, and the mail has it 
   assert.deepEqual([summary.to.length, summary.cc.length], [100, 100]);
   assert.deepEqual([mail.to.length, mail.cc.length], [5000, 5000]);
   assert.match(mail.parseWarning!, /header/);
+});
+
+Deno.test("a catcher that is removed frees its routes and name, and leaves its mail", async () => {
+  await using catcher = await startCatcher();
+  const { app, inbox } = catcher;
+  const own = app.get("/own", () => "own");
+  await catcher.send({ subject: "Before" });
+  const waited = assert.rejects(inbox.waitFor({ subject: "Never", timeout: "1h" }), {
+    code: "wait_interrupted",
+  });
+  inbox.remove();
+  inbox.remove();
+  await waited;
+  assert.deepEqual(app.routes, [own]);
+  assert.equal(await status(fetch(`${catcher.api}/mails`)), 404);
+  assert.deepEqual(inbox.smtp.endpoints, []);
+
+  const next = addCatcher(app);
+  await next.inbox.smtp.ready();
+  await next.send({ subject: "After" });
+  assert.deepEqual(await next.subjects(), ["After", "Before"]);
+  assert.deepEqual(await app.logged(), []);
 });

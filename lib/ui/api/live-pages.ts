@@ -55,6 +55,8 @@ export interface LivePages<Outer extends InheritedTypes = InheritedTypes> {
     target: FormTarget,
     options?: Checked<Options, FormPageOptions, Auth, Outer>,
   ): Promise<AppPage>;
+  /** Takes the routes out of the app, and ends every session. Shared pages stay in the store. */
+  remove(): void;
 }
 
 /**
@@ -107,5 +109,6 @@ export function livePages<
     return serve(name, protection, handler);
   }
 
-  return { page, app: serve, form } as LivePages<Extended<Outer, "", Options>>;
+  const { remove } = server;
+  return { page, app: serve, form, remove } as LivePages<Extended<Outer, "", Options>>;
 }

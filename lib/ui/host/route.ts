@@ -19,6 +19,7 @@ export function serveHosts(hosting: Hosting, router: Router, isOwn: HostDesk["is
     maxMessageSize: hostMessage,
     maxBufferSize: Math.max(BACKLOG * hostMessage, SMALLEST_BACKLOG),
   });
+  site.own(hub);
   // A host is no visitor: it shows the token, or is on this machine.
   hub.route(router, "/ws", { auth: false }, (_, c) => {
     if (desk.token === undefined) checkLocal(site, c);

@@ -56,7 +56,8 @@ export class Entrance {
   readonly #visits = new Set<Visit>();
 
   constructor(hosting: Hosting, router: Router) {
-    const { app, path, settings: { limits } } = hosting.site;
+    const { site } = hosting;
+    const { app, path, settings: { limits } } = site;
     const { auth, access } = settingOf(router).options;
     const isOpen = !auth || (auth.allowsAnonymous && toList(access).length === 0);
     this.#serverGuard = isOpen ? "none" : "server";
@@ -68,11 +69,13 @@ export class Entrance {
       // A snapshot may be waiting when the next patch comes.
       maxBufferSize: 2 * limits.pageSize + 128 * limits.controls,
     });
-    clientAssets(router, ASSETS);
+    site.own(this.#hub);
+    site.own(clientAssets(router, ASSETS));
     for (const path of ["/", "/:name", "/:account/:name"]) {
-      router.get(path, (_, c) => this.#document(c, nameIn(c)));
+      site.own(router.get(path, (_, c) => this.#document(c, nameIn(c))));
     }
     this.#socketRoute(router, `${SOCKETS}/:account/:name`, (c) => this.#admit(c, nameIn(c)));
+    site.own({ remove: () => this.#gates.forEach((_, name) => this.unguard(name)) });
 
     hosting.listen((name, terms) => {
       for (const visit of this.#visits) if (visit.pageName === name) visit.review(terms);
@@ -82,7 +85,7 @@ export class Entrance {
     });
     if (hosting.cluster.isShared) {
       const retry = () => Promise.resolve(this.#visits.forEach((visit) => visit.retry()));
-      hosting.site.every(BEAT, "Looking for pages", retry);
+      site.every(BEAT, "Looking for pages", retry);
     }
   }
 

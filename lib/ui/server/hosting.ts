@@ -1,4 +1,4 @@
-import { type Awaitable, PorticoError } from "../../base/mod.ts";
+import type { Awaitable } from "../../base/mod.ts";
 import type { AppLink, SessionLink } from "../model/link.ts";
 import { type AppHost, Apps } from "./apps.ts";
 import { BEAT, Cluster } from "./cluster.ts";
@@ -55,9 +55,13 @@ export class Hosting {
     site.every(interval, "Deleting expired pages", () => this.#sweep());
     if (cluster.isShared) site.every(BEAT, "Renewing the leases of pages", () => this.#renew());
     // A server that never runs for long must sweep too.
-    site.app.on("running", () => site.background("Deleting expired pages", () => this.#sweep()));
-    site.app.on("stopping", () => this.#holds.forEach((hold) => hold.end()));
-    site.app.on("stop", () => this.#stop(), { always: true });
+    site.own(
+      site.app.on("running", () => site.background("Deleting expired pages", () => this.#sweep())),
+    );
+    site.own(site.app.on("stopping", () => this.#holds.forEach((hold) => hold.end())));
+    const stop = site.app.on("stop", () => this.#stop(), { always: true });
+    // The hook stays for as long as there is work for the app's stop to wait for.
+    site.own({ remove: () => void this.#stop().then(() => stop.remove()) });
   }
 
   listen(listener: TermsListener): void {
@@ -116,7 +120,7 @@ export class Hosting {
 
   /** `clear` runs before the terms are stored, so that looser ones never cover the old content. */
   async #settle({ name, decide }: Claim, clear: () => Promise<void>): Promise<PageTerms> {
-    this.#checkRunning();
+    this.site.checkRunning();
     await this.cluster.ready();
     const terms = await this.directory.settle(name, async (earlier) => {
       const isHosted = [...this.#holds].some((hold) => hold.name === name && hold.isPresent()) ||
@@ -126,12 +130,8 @@ export class Hosting {
       return terms;
     });
     await this.cluster.setHosting(name, true);
-    this.#checkRunning();
+    this.site.checkRunning();
     return terms;
-  }
-
-  #checkRunning(): void {
-    if (this.site.isEnding) throw new PorticoError("session_ended", "The app is stopping");
   }
 
   #hold(hold: Hold, terms: PageTerms): void {

@@ -70,6 +70,7 @@ export function pageServer<Outer extends InheritedTypes>(
   }
 
   function claim(kind: PageTerms["kind"], given = "*", options: object): Claim {
+    hosting.site.checkRunning();
     const name = toPageName(given);
     const protection = whileDeclaring(
       `The page ${show(name)}`,
@@ -103,6 +104,8 @@ export function pageServer<Outer extends InheritedTypes>(
       const host = { pageName: own.name, onSession, isPresent: () => true };
       return await hosting.openApp(own, host);
     },
+
+    remove: () => hosting.site.remove(),
   };
 }
 

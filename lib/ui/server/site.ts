@@ -1,4 +1,4 @@
-import { PorticoError } from "../../base/mod.ts";
+import { PorticoError, type Removable } from "../../base/mod.ts";
 import { type App, joinPaths, underBase } from "../../core/mod.ts";
 import type { StoreKey } from "../../store/mod.ts";
 import { pathsOf } from "../model/names.ts";
@@ -12,6 +12,9 @@ export class Site {
   /** Its whole path within the app, which tells it from the app's other page servers. */
   readonly path: string;
   readonly #running = new Set<Promise<unknown>>();
+  /** What the server has added to the app. */
+  readonly #parts: Removable[] = [];
+  #isRemoved = false;
 
   constructor(app: App, settings: Settings, path: string) {
     this.app = app;
@@ -20,7 +23,26 @@ export class Site {
   }
 
   get isEnding(): boolean {
-    return this.app.status === "stopping" || this.app.status === "stopped";
+    return this.#isRemoved || this.app.status === "stopping" || this.app.status === "stopped";
+  }
+
+  /** Has something leave the app with the server. */
+  own<Part extends Removable>(part: Part): Part {
+    this.#parts.push(part);
+    return part;
+  }
+
+  /** Takes the server out of the app. */
+  remove(): void {
+    this.#isRemoved = true;
+    for (const part of this.#parts.splice(0)) part.remove();
+  }
+
+  /** Throws if it is too late to open a page. */
+  checkRunning(): void {
+    if (!this.isEnding) return;
+    const message = this.#isRemoved ? "These pages have been removed" : "The app is stopping";
+    throw new PorticoError("session_ended", message);
   }
 
   /** The key of one of its records. */
@@ -63,7 +85,7 @@ export class Site {
     if (!isEnd) this.app.log.error(`${what} failed`, { error });
   }
 
-  /** Runs work now and then, never twice at once, until the app stops. */
+  /** Runs work now and then, never twice at once, until the server ends. */
   every(interval: number, what: string, work: () => Promise<unknown>): void {
     let isBusy = false;
     const timer = setInterval(() => {
@@ -72,7 +94,8 @@ export class Site {
       this.background(what, () => work().finally(() => isBusy = false));
     }, interval);
     Deno.unrefTimer(timer);
-    this.app.on("stop", () => clearInterval(timer), { always: true });
+    const timing = this.own({ remove: () => clearInterval(timer) });
+    this.own(this.app.on("stop", timing.remove, { always: true }));
   }
 
   /** Resolves when no background work is left. */

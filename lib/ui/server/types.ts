@@ -1,4 +1,4 @@
-import type { ByteSize, Duration } from "../../base/mod.ts";
+import type { ByteSize, Duration, Removable } from "../../base/mod.ts";
 import type { AccessRule, AuthMethod } from "../../core/mod.ts";
 import type { AppLink, SessionLink } from "../model/link.ts";
 
@@ -91,7 +91,7 @@ export interface OpenPageOptions<User = unknown> extends PageProtection<User> {
 }
 
 /** Serves live pages. In a name, `*` stands for random text, and so does no name at all. */
-export interface PageServer {
+export interface PageServer extends Removable {
   /** Opens a shared page, which is created if the store does not have it. */
   openPage<User = unknown>(
     name?: string,
