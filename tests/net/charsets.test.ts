@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { latin1, utf8 } from "../support/app.ts";
+import { latin1, utf16, utf8 } from "../support/app.ts";
 import { serveSmtp } from "./support.ts";
 
 const WESTERN = latin1("Bl\xe5b\xe6r \x80");
@@ -13,6 +13,9 @@ const CASES: [string, Uint8Array, string, RegExp?][] = [
   ["text/plain; charset=koi8-r", latin1("\xc4\xc1"), "да"],
   ["text/plain", UNICODE, "Blåbær €"],
   ["text/plain", Buffer.from("\ufeffBlå", "utf16le"), "Blå"],
+  ["text/plain; charset=utf-16", utf16("Blå", { littleEndian: false }), "Blå"],
+  ["text/plain; charset=utf-16", utf16("Hi", { bom: false, littleEndian: false }), "Hi"],
+  ["text/plain; charset=utf-8", utf16("Hi", { bom: false }), "Hi", /labelled utf-8.* utf-16le/],
   ["text/html", latin1("<meta charset=koi8-r>\xc4\xc1"), "<meta charset=koi8-r>да"],
   ["text/plain", WESTERN, "Blåbær €", /no charset.* windows-1252/],
   ["text/plain; charset=UTF-8", WESTERN, "Blåbær €", /labelled utf-8.* windows-1252/],
@@ -50,4 +53,37 @@ Deno.test("headers that are not what they claim get a warning too", async () => 
     site.mails.map(({ subject, parseWarning }) => [subject, /header/.test(parseWarning ?? "")]),
     [["Blå", true], ["Bl\ufffd", true], ["Blå", false]],
   );
+});
+
+Deno.test("a whole mail in UTF-16, or with CR alone for line breaks, is read", async () => {
+  await using site = await serveSmtp();
+  using peer = await site.connect();
+  const mail = "Subject: Blå\r\nContent-Type: text/plain; charset=utf-16\r\n\r\nOne\r\nBær €\r\n";
+  const classic = mail.replaceAll("\r\n", "\r");
+  const forms: [Uint8Array, RegExp][] = [
+    [utf16(mail), /utf-16le/],
+    [utf16(mail, { littleEndian: false }), /utf-16be/],
+    [utf16(mail, { bom: false }), /utf-16le/],
+    [utf16(classic, { bom: false, littleEndian: false }), /utf-16be.*CR alone/],
+    [utf8(classic.replace("utf-16", "utf-8")), /CR alone/],
+  ];
+  for (const [bytes, warning] of forms) {
+    await peer.beginMail();
+    await peer.write(bytes);
+    await peer.expect("\r\n.", 250);
+    const { subject, text, raw, parseWarning } = site.mails.at(-1)!;
+    assert.deepEqual([subject, text?.trim(), raw.subarray(0, -2)], ["Blå", "One\nBær €", bytes]);
+    assert.match(parseWarning!, warning);
+  }
+  // A client that puts a CR before each LF has shifted the bytes, in an even number of places too.
+  for (const content of [mail, "Subject: A\r\n"]) {
+    await peer.beginMail();
+    await peer.write(
+      Buffer.from(
+        Buffer.from(utf16(content)).toString("latin1").replaceAll("\n", "\r\n"),
+        "latin1",
+      ),
+    );
+    assert.match(await peer.expect("\r\n.", 554), /UTF-16/);
+  }
 });

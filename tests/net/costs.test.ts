@@ -48,3 +48,17 @@ Deno.test("forwarded mail keeps its files' bytes, and is a file itself when deep
     [[["text/calendar", calendar]], [["message/rfc822", utf8("Subject: Deep\r\n")]]],
   );
 });
+
+Deno.test("text over the limit is an attachment, however it is wrapped", async () => {
+  await using site = await serveSmtp({ limits: { textSize: 10 } });
+  using peer = await site.connect();
+  await peer.send(mixed("\r\nfirst!", `${FORWARDED}\r\nsecond\r\n`, "\r\nlast"));
+  const [{ text, attachments, parseWarning }] = site.mails;
+  assert.match(text!, /^first!.*last$/s);
+  assert.doesNotMatch(text!, /second/);
+  assert.deepEqual(attachments.map(({ type, bytes }) => [type, bytes]), [[
+    "text/plain",
+    utf8("second\r\n"),
+  ]]);
+  assert.match(parseWarning!, /is an attachment/);
+});

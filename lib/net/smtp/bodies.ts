@@ -15,22 +15,23 @@ export interface BodyDecoder {
   output?: Output;
 }
 
-/** Gives the same bytes as one of postal-mime's decoders, without its `Blob` and large buffers. */
+/**
+ * Gives the same bytes as one of postal-mime's decoders, without its large buffers and its `Blob`,
+ * whose memory the garbage collector does not count.
+ */
 export function tune(stock: BodyDecoder, encoding: string): BodyDecoder {
   if (encoding === "quoted-printable") return Object.assign(stock, { output: new Output() });
-  return new WholeBody(stock, encoding === "base64");
+  return new WholeBody(encoding === "base64");
 }
 
 /** Only notes where a body lies in the mail, and decodes it in one step. */
 class WholeBody implements BodyDecoder {
-  readonly #stock: BodyDecoder;
   readonly #isBase64: boolean;
   #first?: Uint8Array;
   #end = 0;
   #lastBreak?: Uint8Array;
 
-  constructor(stock: BodyDecoder, isBase64: boolean) {
-    this.#stock = stock;
+  constructor(isBase64: boolean) {
     this.#isBase64 = isBase64;
   }
 
@@ -44,10 +45,12 @@ class WholeBody implements BodyDecoder {
     if (!this.#first) return Promise.resolve(new ArrayBuffer(0));
     const { buffer, byteOffset } = this.#first;
     const body = new Uint8Array(buffer, byteOffset, this.#end - byteOffset);
-    const bytes = this.#isBase64 ? fromBase64(body) : isBeforeBoundary && body.slice();
-    if (bytes) return Promise.resolve(bytes.buffer);
-    this.#stock.update(body, this.#lastBreak!);
-    return this.#stock.finalize(isBeforeBoundary);
+    if (this.#isBase64) return Promise.resolve(fromBase64(body).buffer);
+    const ending = !isBeforeBoundary && this.#lastBreak || [];
+    const bytes = new Uint8Array(body.length + ending.length);
+    bytes.set(body);
+    bytes.set(ending, body.length);
+    return Promise.resolve(bytes.buffer);
   }
 }
 

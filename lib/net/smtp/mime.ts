@@ -1,4 +1,5 @@
 import { decodeWords, type Email } from "postal-mime";
+import { reframe } from "./framing.ts";
 import { TunedMime } from "./tuned-mime.ts";
 import type { MailHeader } from "./types.ts";
 
@@ -11,6 +12,7 @@ export interface ParseLimits {
   readonly parts: number;
   readonly depth: number;
   readonly lines: number;
+  readonly textSize: number;
 }
 
 /** What a mail holds, in a form that can pass between threads. */
@@ -36,8 +38,7 @@ export async function decodeMime(
 }
 
 async function decode(raw: Uint8Array<ArrayBuffer>, limits: ParseLimits): Promise<Decoded> {
-  // A mail that was sent from a file may begin with a BOM, which would hide its headers.
-  const bytes = raw[0] === 0xef && raw[1] === 0xbb && raw[2] === 0xbf ? raw.subarray(3) : raw;
+  const { bytes, isTranscoded, warnings } = reframe(raw);
   // Given a view, the parser would copy it.
   const source = bytes.length === bytes.buffer.byteLength ? bytes.buffer : bytes;
   const parser = new TunedMime({
@@ -46,7 +47,10 @@ async function decode(raw: Uint8Array<ArrayBuffer>, limits: ParseLimits): Promis
     maxNestingDepth: limits.depth,
     maxRfc822NestingDepth: DEEPEST_FORWARD,
     maxLines: limits.lines,
+    maxTextSize: limits.textSize,
+    isTranscoded,
   });
+  for (const warning of warnings) parser.warnings.add(warning);
   const { headers: encoded, headerLines: _, ...email } = await parser.parse(source);
   const headers = encoded.map(({ key, value }) => ({ name: key, value: decodeWords(value) }));
   if (headers.some(({ value }) => value.includes("\ufffd"))) {

@@ -102,6 +102,7 @@ function resolveLimits(limits: SmtpLimits = {}): Record<keyof SmtpLimits, number
     headerSize: sizeLimit("headerSize", limits?.headerSize ?? usual.headerSize),
     parts: countLimit("parts", limits?.parts ?? usual.parts),
     lines: countLimit("lines", limits?.lines ?? usual.lines),
+    textSize: sizeLimit("textSize", limits?.textSize ?? usual.textSize),
     depth: checkInteger("limits.depth", limits?.depth ?? usual.depth, 1),
   };
   checkKeys("limits", limits, Object.keys(resolved));

@@ -11,6 +11,7 @@ export const DEFAULT_PARSE_LIMITS: ParseLimits = {
   parts: 1000,
   depth: 50,
   lines: 1_000_000,
+  textSize: 4 * 2 ** 20,
 };
 
 const URGENT = new Map([

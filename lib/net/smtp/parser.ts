@@ -7,6 +7,8 @@ const LARGEST_IN_PLACE = 256 * 1024;
 const IDLE_TIME = 10_000;
 /** After this much text the thread is replaced, since its garbage is collected only much later. */
 const TEXT_PER_THREAD = 16_000_000;
+/** So it is after one mail of this size, whose forwarded levels each leave copies. */
+const LARGEST_PER_THREAD = 8 * 2 ** 20;
 
 /**
  * Decodes an app's mail. The decoder cannot pause, and 25 MiB can take it seconds and many times
@@ -70,8 +72,9 @@ export class Parser {
     this.#idleTimer = setTimeout(() => this.#endWorker(), IDLE_TIME);
     const { text = "", html = "" } = decoded.email;
     this.#textDecoded += text.length + html.length;
+    const isSpent = this.#textDecoded > TEXT_PER_THREAD || raw.length > LARGEST_PER_THREAD;
     // A mail that was abandoned at stopping must not keep the process alive.
-    if (this.#app.status === "stopped" || this.#textDecoded > TEXT_PER_THREAD) this.#endWorker();
+    if (this.#app.status === "stopped" || isSpent) this.#endWorker();
     return decoded;
   }
 

@@ -10,10 +10,14 @@ const DASHES = new TextEncoder().encode("\n--");
 /** Converting between text and HTML can take fifty times the memory of these characters. */
 const MOST_CONVERTED = 1_000_000;
 
-/** The stock parser's options, and a limit that it lacks. */
+/** The stock parser's options, and those that it lacks. */
 export interface TunedOptions extends PostalMimeOptions {
   /** The most lines to parse one by one, and the most lines of text. */
   readonly maxLines: number;
+  /** The most bytes of text and HTML. A part that would pass it is a file. By default, no limit. */
+  readonly maxTextSize?: number;
+  /** Whether all text with no transfer encoding is UTF-8, whatever its label. */
+  readonly isTranscoded?: boolean;
 }
 
 /**
@@ -25,6 +29,9 @@ export class TunedMime extends Stock {
   readonly warnings: Set<string>;
   readonly #options: TunedOptions;
   readonly #lines: { parsed: number; text: number };
+  readonly #text: { room: number };
+  /** The text parts that there was no room for. */
+  readonly #tooLarge = new Set<Part>();
   /** Whether an empty line has just ended a part's headers, so that its decoder is still empty. */
   #isAtBodyStart = false;
   /** The mail, as something that can find a run of bytes. */
@@ -34,6 +41,7 @@ export class TunedMime extends Stock {
     super(options, parent);
     this.#options = options;
     this.#lines = parent ? parent.#lines : { parsed: 0, text: 0 };
+    this.#text = parent ? parent.#text : { room: options.maxTextSize ?? Infinity };
     this.warnings = parent?.warnings ?? new Set();
   }
 
@@ -63,6 +71,10 @@ export class TunedMime extends Stock {
   override collectNode(part: Part, ...rest: unknown[]): Promise<void> {
     if (part.content && this.isInlineTextNode(part)) this.#readText(part, part.content);
     return super.collectNode(part, ...rest);
+  }
+
+  override isInlineTextNode(part: Part): boolean {
+    return !this.#tooLarge.has(part) && super.isInlineTextNode(part);
   }
 
   /** The stock parser would hand a forwarded mail to another stock parser. */
@@ -102,11 +114,20 @@ export class TunedMime extends Stock {
 
   /** Settles what a text part will give, once it is known to be affordable. */
   #readText(part: Part, content: ArrayBuffer): void {
+    // Text takes twenty times its size on the way to a handler, and a file only its own.
+    if (content.byteLength > this.#text.room) {
+      this.#tooLarge.add(part);
+      this.warnings.add("Text that is over the limit is an attachment");
+      return;
+    }
+    this.#text.room -= content.byteLength;
     const bytes = new Uint8Array(content);
     for (let at = bytes.indexOf(LF); at !== -1; at = bytes.indexOf(LF, at + 1)) {
       this.#countLine("text");
     }
     const { value: type, params } = part.contentType.parsed;
+    const isEncoded = /base64|quoted-printable/.test(part.contentTransferEncoding.encoding);
+    if (this.#options.isTranscoded && !isEncoded) params.charset = "utf-8";
     const correction = correctCharset(content, params.charset, type === "text/html");
     if (correction) params.charset = correction.charset;
     if (correction?.warning) this.warnings.add(correction.warning);

@@ -156,6 +156,8 @@ export interface SmtpLimits {
   depth?: number;
   /** The lines of a mail's text and HTML, or of its quoted-printable parts. Default 1,000,000. */
   lines?: number;
+  /** The text and HTML of a mail. A part that would pass it is an attachment. Default `"4MiB"`. */
+  textSize?: ByteSize;
 }
 
 /** Options of `smtpServer`. */
