@@ -194,7 +194,7 @@ Deno.test("records of a later format are neither misread nor overwritten", async
 });
 
 Deno.test("a mail that outgrows the store when it is decoded is refused for good", async () => {
-  await using catcher = await startCatcher();
+  await using catcher = await startCatcher({ smtp: { limits: { textSize: "16MiB" } } });
   const body = Buffer.alloc(9_000_000, 1).toString("base64").replace(/.{76}/g, "$&\r\n");
   const raw = `Content-Transfer-Encoding: base64\r\n\r\n${body}${body.slice(0, 78 * 40_000)}`;
   await assert.rejects(catcher.send({ raw }), { responseCode: 552 });
