@@ -66,7 +66,11 @@ Deno.test("a .env file changes only in the values that are set", async () => {
 
 Deno.test("values read back the same in Deno, parseEnv and sh", async () => {
   const made = (characters: string) =>
-    fc.sample(fc.string({ unit: fc.constantFrom(...characters), maxLength: 8 }), seeded(45));
+    fc.sample(fc.string({ unit: fc.constantFrom(...characters), maxLength: 8 }), {
+      ...seeded(),
+      // A job sets at most 100 variables.
+      numRuns: 45,
+    });
   const list = [
     "-----BEGIN KEY-----\nYQ+/==\n-----END KEY-----\n",
     '{"keys":["a\\nb"]}',
