@@ -58,8 +58,9 @@ export class Members {
       case "literal":
         return value.kind === "string" ? [`=${JSON.stringify(value.string)}`] : [];
       case "union":
-      case "intersection":
         return value.flatMap(of);
+      case "intersection":
+        return value.flatMap((part) => this.#ofType(file, part, true));
       case "array":
       case "parenthesized":
         return of(value);
