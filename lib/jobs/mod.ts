@@ -5,7 +5,7 @@
 export type * from "./tasks/types.ts";
 export { TaskError } from "./tasks/errors.ts";
 export { taskPool } from "./tasks/pool.ts";
-export { task } from "./tasks/task.ts";
+export { listTasks, task } from "./tasks/task.ts";
 export { asyncRoute } from "./routes/async-route.ts";
 export type * from "./routes/types.ts";
 export type { AllowedHosts } from "./webhooks/hosts.ts";

@@ -61,8 +61,27 @@ export function task<
   const subject = `The task ${show(checkText("name", options.name))}`;
   return whileDeclaring(subject, () => {
     const work = readWork(handler, { root: app.root, worker: options.worker });
-    return declareTask(app, options as TaskOptions, work);
+    const declared = declareTask(app, options as TaskOptions, work);
+    const listed = app.shared(tasksOf);
+    const handle = {
+      ...declared,
+      remove() {
+        listed.delete(handle);
+        declared.remove();
+      },
+    };
+    listed.add(handle);
+    return handle;
   }) as never;
+}
+
+/** The tasks that were declared with `task`, oldest first. */
+export function listTasks(app: App): Task[] {
+  return [...app.shared(tasksOf)];
+}
+
+function tasksOf(): Set<Task> {
+  return new Set();
 }
 
 /**
