@@ -85,7 +85,7 @@ function compileTail(tail: string, caseSensitive: boolean): Tail {
     const source = text.split(PARAM_MARK).map((literal) => RegExp.escape(literal)).join("([^/]+)");
     const end = index === texts.length - 1 ? "$" : "";
     const flags = (index === 0 ? "y" : "g") + (caseSensitive ? "" : "i");
-    return new RegExp(OUTSIDE_ESCAPE + source + end, flags);
+    return new RegExp((source && OUTSIDE_ESCAPE + source) + end, flags);
   });
   return { pieces, weight: tail.replaceAll("*", "").length };
 }
