@@ -1,21 +1,41 @@
 /**
  * The time from starting a process to its first answer, and its memory at rest, for an app with one
- * route. Run it with `deno task bench:start`. It needs Linux.
+ * route: from source, and bundled. Run it with `deno task bench:start`. It needs Linux.
  * @module
  */
+import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Contestant, onDeno, SERVERS, start } from "./load/contestants.ts";
 import { median, memoryOf } from "./load/figures.ts";
 
-const ROUNDS = 11;
-/** V8 gives back what loading needed only after about eight idle seconds. */
+const ROUNDS = 21;
+/** Gives V8 time to hand back what only loading needed. */
 const REST = 20_000;
 const TARGETS = { time: 2, memory: 1.3 };
 
-const CONTESTANTS: Contestant[] = [
-  { name: "portico", command: onDeno("one-route/portico.ts") },
-  { name: "hono-4", command: onDeno("one-route/hono.js", `--config=${SERVERS}hono-4.json`) },
-];
+/** Portico's program and Hono's, each with its flags. */
+const PROGRAMS = [["portico.ts"], ["hono.js", `--config=${SERVERS}hono-4.json`]];
+
+function fromSource([file, ...flags]: string[]): Contestant {
+  return { name: file, command: onDeno(`one-route/${file}`, ...flags) };
+}
+
+async function bundled([file, ...flags]: string[], folder: string): Promise<Contestant> {
+  const args = [
+    "bundle",
+    "--quiet",
+    "--minify",
+    "--code-splitting",
+    `--outdir=${folder}`,
+    ...flags,
+  ];
+  const command = new Deno.Command(Deno.execPath(), {
+    args: [...args, `${SERVERS}one-route/${file}`],
+  });
+  if (!(await command.spawn().status).success) throw new Error(`Cannot bundle ${file}`);
+  const output = join(folder, file.replace(/\.ts$/, ".js"));
+  return { name: file, command: [Deno.execPath(), "run", "-A", "--no-config", output] };
+}
 
 async function timeToAnswer(contestant: Contestant): Promise<number> {
   const began = performance.now();
@@ -33,18 +53,27 @@ function report(what: keyof typeof TARGETS, unit: string, [own, hono]: number[])
   const isMet = own / hono <= TARGETS[what];
   if (!isMet) Deno.exitCode = 1;
   console.log(
-    `${what}: ${own.toFixed(0)} ${unit} against Hono's ${hono.toFixed(0)}, ` +
+    `  ${what}: ${own.toFixed(0)} ${unit} against Hono's ${hono.toFixed(0)}, ` +
       `${(own / hono).toFixed(2)}× (target ${TARGETS[what]}×: ${isMet ? "met" : "MISSED"})`,
   );
 }
 
-// The first start fills Deno's caches.
-for (const contestant of CONTESTANTS) await timeToAnswer(contestant);
-const times: number[][] = CONTESTANTS.map(() => []);
-for (let round = 0; round < ROUNDS; round++) {
-  for (const [at, contestant] of CONTESTANTS.entries()) {
-    times[at].push(await timeToAnswer(contestant));
+async function compare(title: string, contestants: Contestant[]): Promise<void> {
+  // The first start fills Deno's caches.
+  for (const contestant of contestants) await timeToAnswer(contestant);
+  const times: number[][] = contestants.map(() => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [at, one] of contestants.entries()) times[at].push(await timeToAnswer(one));
   }
+  console.log(title);
+  report("time", "ms", times.map(median));
+  report("memory", "MB", await Array.fromAsync(contestants, memoryAtRest));
 }
-report("time", "ms", times.map(median));
-report("memory", "MB", await Promise.all(CONTESTANTS.map(memoryAtRest)));
+
+await compare("From source", PROGRAMS.map(fromSource));
+const folder = await Deno.makeTempDir();
+try {
+  await compare("Bundled", await Array.fromAsync(PROGRAMS, (program) => bundled(program, folder)));
+} finally {
+  await Deno.remove(folder, { recursive: true });
+}
