@@ -14,7 +14,7 @@ export class NativeSocket implements Socket {
   readonly #options: SocketOptions;
   /** The server that listens, and earlier ones that still have requests to answer. */
   readonly #servers = new Set<Deno.HttpServer>();
-  /** Unanswered requests with a body. Over HTTP/1.1, `shutdown()` cuts off what is unread of one. */
+  /** Unanswered requests but GETs. Over HTTP/1.1, `shutdown()` cuts off an unread body. */
   readonly #bodies = new PendingWork();
   readonly #endBody = () => this.#bodies.end();
   #credentials?: Credentials;
@@ -68,10 +68,10 @@ export class NativeSocket implements Socket {
 
   #receive(request: Request, info: Deno.ServeHandlerInfo): Awaitable<Response> {
     if (this.#isDraining) return unavailable("The service is stopping", "service_unavailable");
-    // Asked first, since a request that has been upgraded tells nothing.
+    // Asked first, since an upgraded request tells nothing. The headers would be exact, but slow.
     const mayHaveBody = request.method !== "GET";
     const response = this.#options.handler(request, info);
-    if (mayHaveBody && response instanceof Promise && hasBody(request)) {
+    if (mayHaveBody && response instanceof Promise) {
       this.#bodies.begin();
       response.then(this.#endBody, this.#endBody);
     }
@@ -111,9 +111,4 @@ export class NativeSocket implements Socket {
     server.finished.then(() => this.#servers.delete(server), events.onFailure);
     return server.addr.port;
   }
-}
-
-function hasBody({ headers }: Request): boolean {
-  const length = headers.get("content-length");
-  return length === null ? headers.has("transfer-encoding") : length !== "0";
 }
