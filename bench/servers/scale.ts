@@ -7,7 +7,7 @@ const app = createApp();
 const rows = app.state.collection("rows", Row);
 
 app.get("/json", () => ({ message: "hello" }));
-app.post("/rows", { body: t.Array(Row) }, ({ body }) => body.length);
+app.post("/rows", { body: t.Array(Row), limits: { xmlBody: "10MiB" } }, ({ body }) => body.length);
 
 app.post("/fill/:count", { params: t.Object({ count: t.Integer() }) }, async ({ params }) => {
   for (let done = 0; done < params.count; done += AT_ONCE) {

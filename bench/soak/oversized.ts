@@ -30,11 +30,16 @@ export const EXCESSES: Record<string, Excess> = {
   "an endless body": [/ 413 /, endless("http", head("POST /parse", CHUNKED), CHUNK)],
   "a gzip bomb": [/^413/, post(JSON_TYPE, bomb, { "content-encoding": "gzip" })],
   "a YAML body": [/^413/, post("application/yaml", () => "- a\n".repeat(MIB))],
+  "an XML body": [/^413/, post("application/xml", () => `<a>${"<b/>".repeat(2 * MIB)}</a>`)],
+  "CSV rows": [/^413/, post("text/csv", () => "a\n".repeat(4 * MIB))],
   "form fields": [/^413/, post(FORM, () => "a=1&".repeat(2 * MIB))],
   "query fields": [/^413/, (server) => answer(server.fetch(`/query?${"a=&".repeat(10_001)}`))],
   "JSON depth": [/^400/, post(JSON_TYPE, () => "[".repeat(4 * MIB) + "]".repeat(4 * MIB))],
   "YAML depth": [/^400/, post("application/yaml", () => "[".repeat(MIB / 2) + "]".repeat(MIB / 2))],
-  "XML depth": [/^400/, post("application/xml", () => "<a>".repeat(MIB) + "</a>".repeat(MIB))],
+  "XML depth": [
+    /^400/,
+    post("application/xml", () => "<a>".repeat(MIB / 4) + "</a>".repeat(MIB / 4)),
+  ],
   "YAML aliases": [/^400/, post("application/yaml", aliases)],
   "XML entities": [/^400/, post("application/xml", entities)],
   "a declared upload": [/ 413 /, endless("http", uploadStart(2 ** 40))],
@@ -182,7 +187,7 @@ function aliases(): string {
 }
 
 function entities(): string {
-  return `<!DOCTYPE a [<!ENTITY e "${"a".repeat(9000)}">]><a>${"&e;".repeat(MIB)}</a>`;
+  return `<!DOCTYPE a [<!ENTITY e "${"a".repeat(9000)}">]><a>${"&e;".repeat(MIB / 2)}</a>`;
 }
 
 function recipients(): string[] {

@@ -13,6 +13,10 @@ export interface LimitOptions {
   body?: ByteSize;
   /** The largest YAML body, since YAML is slow to parse. Over it: 413. Default `"1MiB"`. */
   yamlBody?: ByteSize;
+  /** The largest XML body, since parsing takes 50 times as much memory. Over it: 413. Default `"2MiB"`. */
+  xmlBody?: ByteSize;
+  /** The most rows in a CSV body, besides its header. Over it: 413. Default 200,000. */
+  rows?: number;
   /** The deepest nesting of JSON, YAML and XML. Over it: 400. Default 128. */
   depth?: number;
   /** The most fields in a form. Over it: 413. Default 10,000. */
@@ -34,6 +38,8 @@ export type Limits = { readonly [Name in keyof LimitOptions]-?: number };
 export const DEFAULT_LIMITS: Limits = {
   body: 10 * 2 ** 20,
   yamlBody: 2 ** 20,
+  xmlBody: 2 * 2 ** 20,
+  rows: 200_000,
   depth: 128,
   fields: 10_000,
   upload: 100 * 2 ** 20,
@@ -49,6 +55,8 @@ export function resolveLimits(options: LimitOptions | undefined, inherited: Limi
   return {
     body: toBytes("limits.body", options.body ?? inherited.body),
     yamlBody: toBytes("limits.yamlBody", options.yamlBody ?? inherited.yamlBody),
+    xmlBody: toBytes("limits.xmlBody", options.xmlBody ?? inherited.xmlBody),
+    rows: checkInteger("limits.rows", options.rows ?? inherited.rows, 1),
     depth: checkInteger("limits.depth", options.depth ?? inherited.depth, 1),
     fields: checkInteger("limits.fields", options.fields ?? inherited.fields, 1),
     upload: toBytes("limits.upload", options.upload ?? inherited.upload),

@@ -216,6 +216,7 @@ export class RequestBody {
         return import("./formats/csv.ts").then(({ parseCsv }) => {
           const { rows, delimiter } = parseCsv(
             text,
+            limits.rows,
             this.#mediaType.type.includes("tab-") ? "\t" : undefined,
           );
           // Spreadsheets separate with semicolons where the comma is the decimal sign.
@@ -232,6 +233,8 @@ export class RequestBody {
   }
 
   async #parseXml(bytes: Uint8Array): Promise<ParsedBody> {
+    const { xmlBody } = this.#policy.limits;
+    if (bytes.length > xmlBody) throw tooLarge("The XML body", xmlBody);
     const { decodeXml, parseXml } = await import("./formats/xml.ts");
     const text = decodeXml(bytes, this.#decoding());
     if (text.trim() === "") return NO_BODY;

@@ -116,6 +116,27 @@ Deno.test("a form can have only so many fields", async () => {
   }
 });
 
+Deno.test("CSV can have only so many rows, among which empty ones do not count", async () => {
+  await using app = testApp({ limits: { rows: 2 } });
+  app.post("/", { body: t.Unknown() }, ({ body }) => body);
+  const send = (body) =>
+    app.request("/", { method: "POST", body, headers: { "content-type": "text/csv" } });
+  const gaps = "\n,\n\n,\n,\n";
+  const two = `a,b${gaps}1,2${gaps}3,4${gaps}`;
+  assert.deepEqual(await json(send(two)), [{ a: "1", b: "2" }, { a: "3", b: "4" }]);
+  assert.equal((await json(send(`${two}5,6`), 413)).code, "too_many_rows");
+});
+
+Deno.test("XML has a size limit of its own", async () => {
+  await using app = echoApp({ limits: { xmlBody: 8 } });
+  assert.equal(await json(app.send("text/xml", "<a>1</a>")), "read");
+  assert.match(
+    (await json(app.send("text/xml", "<a>12</a>"), 413)).detail,
+    /^The XML body is larger/,
+  );
+  assert.equal(await json(app.send("application/json", '"123456789"')), "read");
+});
+
 Deno.test("a body that stalls is a 408, whether it is small, large or chunked", async () => {
   await using app = echoApp({ limits: { readTimeout: "50ms" } });
   await app.listen({ port: 0 });

@@ -44,8 +44,8 @@ Deno.test("a letter beyond U+FFFF is escaped in an XML name", async () => {
 });
 
 Deno.test("what is inside quoted CSV cells is not taken for the delimiter", () => {
-  assert.deepEqual(parseCsv('id,"a;b"\n1,"c;d"\n').rows, [{ id: "1", "a;b": "c;d" }]);
-  assert.deepEqual(parseCsv(writeCsv([{ "a|b": "c" }])).rows, [{ "a|b": "c" }]);
+  assert.deepEqual(parseCsv('id,"a;b"\n1,"c;d"\n', 10).rows, [{ id: "1", "a;b": "c;d" }]);
+  assert.deepEqual(parseCsv(writeCsv([{ "a|b": "c" }]), 10).rows, [{ "a|b": "c" }]);
 });
 
 Deno.test("a Basic password with U+FFFD in it is still UTF-8", async () => {

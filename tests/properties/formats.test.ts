@@ -118,7 +118,7 @@ Deno.test("garbled XML, YAML and CSV give a value or one of our errors", async (
     const document = await unlessRefused(() => parseXml(xml, 5));
     assert.doesNotMatch(JSON.stringify(document) ?? "", /\\ud[89a-f]/);
     await unlessRefused(() => parseYaml(yaml, 5));
-    await unlessRefused(() => parseCsv(csv));
+    await unlessRefused(() => parseCsv(csv, 1000));
   });
   await fc.assert(property, seeded(300));
 });
@@ -136,7 +136,7 @@ const table = fc.uniqueArray(textOf(...',;\t|" a').map((name) => `a${name}b`), {
 
 Deno.test("the CSV that we write is read back", async () => {
   const property = fc.property(table, (rows) => {
-    assert.deepEqual(parseCsv(writeCsv(rows)).rows, rows);
+    assert.deepEqual(parseCsv(writeCsv(rows), 1000).rows, rows);
   });
   await fc.assert(property, seeded(200));
 });
@@ -144,7 +144,7 @@ Deno.test("the CSV that we write is read back", async () => {
 Deno.test("the delimiter of CSV is found, whatever its quoted cells hold", async () => {
   const property = fc.property(table, fc.constantFrom(...",;\t|"), (rows, delimiter) => {
     const text = stringify(rows, { delimiter, header: true, quoted: true });
-    assert.deepEqual(parseCsv(text).rows, rows);
+    assert.deepEqual(parseCsv(text, 1000).rows, rows);
   });
   await fc.assert(property, seeded(200));
 });

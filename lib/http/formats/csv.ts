@@ -1,6 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { stringify } from "csv-stringify/sync";
 import { FormatError, isRecord, messageOf, setOwn } from "../../base/mod.ts";
+import { HttpError } from "../http-error.ts";
 
 /** On a tie the first wins: a comma is far likelier than a tab or semicolon to be part of a cell. */
 const DELIMITERS = ["\t", ";", ",", "|"];
@@ -16,6 +17,7 @@ interface Row {
 /** Parses CSV with a header row into one object for each row. The delimiter is detected. */
 export function parseCsv(
   text: string,
+  mostRows: number,
   declared?: string,
 ): { rows: Record<string, string>[]; delimiter: string } {
   const preamble = PREAMBLE.exec(text);
@@ -26,7 +28,9 @@ export function parseCsv(
   const [first] = readRows(source, { delimiter, to: 1 });
   const ltrim = first?.cells.length > 1 &&
     first.cells.slice(1).every((name) => name.startsWith(" "));
-  return { rows: toRecords(readRows(source, { delimiter, ltrim })), delimiter };
+  const rows = toRecords(readRows(source, { delimiter, ltrim, to: mostRows + 2 }));
+  if (rows.length <= mostRows) return { rows, delimiter };
+  throw new HttpError(413, `The CSV has more than ${mostRows} rows`, { code: "too_many_rows" });
 }
 
 function toRecords([header, ...rows]: Row[]): Record<string, string>[] {
@@ -59,7 +63,7 @@ function invalid(reason: string, cause?: unknown): FormatError {
 
 function readRows(
   source: string,
-  dialect: { delimiter: string; to?: number; ltrim?: boolean; relax_quotes?: boolean },
+  dialect: { delimiter: string; to: number; ltrim?: boolean; relax_quotes?: boolean },
 ): Row[] {
   const rows: Row[] = [];
   try {
@@ -73,7 +77,8 @@ function readRows(
       ...dialect,
       on_record(cells: string[], { lines }: { lines: number }) {
         rows.push({ cells, line: lines });
-        return dialect.to === undefined ? null : cells;
+        // Only a record that is returned counts towards `to`.
+        return cells;
       },
     });
   } catch (cause) {
