@@ -8,7 +8,7 @@ export const PROJECT = fileURLToPath(new URL("../../", import.meta.url));
 /** The Debian package of each system program that tests use. */
 const PACKAGES = {
   curl: "curl",
-  chromium: "chromium",
+  chromium: "chromium-headless-shell",
   git: "git",
   initdb: "postgresql",
   openssl: "openssl",
@@ -22,6 +22,9 @@ const PACKAGES = {
   "systemd-analyze": "systemd",
   zsh: "zsh",
 };
+
+/** Without the browser's own windows and toolbars, the same engine takes half the CPU time. */
+const CHROMIUMS = ["chromium-headless-shell", "chromium"];
 
 /** Debian keeps each version of PostgreSQL in a folder of its own, off the PATH. */
 function postgresFolders(): string[] {
@@ -40,7 +43,8 @@ export function findProgram(name: keyof typeof PACKAGES): string | undefined {
     "/usr/sbin",
     ...postgresFolders(),
   ];
-  return folders.map((folder) => join(folder, name)).find((path) => {
+  const files = name === "chromium" ? CHROMIUMS : [name];
+  return files.flatMap((file) => folders.map((folder) => join(folder, file))).find((path) => {
     try {
       return Deno.statSync(path).isFile;
     } catch {
