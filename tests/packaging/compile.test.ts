@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { cpSync, existsSync, globSync } from "node:fs";
+import { cpSync, existsSync, globSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { assertFailure, assertMisuse, output, portico } from "../cli/support.ts";
 import { TempFolder, utf16 } from "../support/app.ts";
@@ -69,8 +69,11 @@ Deno.test("Deno embeds the app's files, workers and packages, and nothing privat
 
   assert.match(stdout, /^Leave out +manual\/tls\.txt: it holds a private key$/m);
 
-  const written = Buffer.from(Deno.readFileSync(folder.at("out")).buffer);
-  for (const [name, content] of Object.entries(SHOP)) assert.ok(written.includes(content), name);
+  // With a character for each byte, since a string is searched far faster than a Buffer.
+  const written = readFileSync(folder.at("out"), "latin1");
+  for (const [name, content] of Object.entries(SHOP)) {
+    assert.ok(written.includes(Buffer.from(content).toString("latin1")), name);
+  }
   assert.ok(!written.includes(SECRET));
   assert.deepEqual(folder.list("data"), ["notes.txt"]);
 });
