@@ -104,7 +104,10 @@ export class LogFiles implements LogSink {
   /** Finds the last file of the date, and removes expired files on the way. */
   #turnTo(date: string): void {
     const { folder, name, retention, file } = this.#settings;
-    if (file !== undefined) return Deno.mkdirSync(dirname(file), { recursive: true });
+    if (file !== undefined) {
+      this.#date = date;
+      return Deno.mkdirSync(dirname(file), { recursive: true });
+    }
     const cutoff = Math.max(0, Date.now() - retention);
     const oldestKept = retention === Infinity ? "" : this.#times.stamp(cutoff).date;
     Deno.mkdirSync(folder, { recursive: true });

@@ -26,12 +26,13 @@ export async function getRecord(
   key: StoreKey,
 ): Promise<StoreEntry | undefined> {
   const id = keyId(key);
+  const own = [...key];
   const snapshot = connection.recent.current();
   const known = snapshot?.get(id);
-  if (isLive(known)) return toEntry(known);
+  if (isLive(known)) return toEntry(known, own);
   const found = await load(connection, await connection.get(await recordKey(id)));
   if (found) snapshot?.keep(id, found, found.encoded.length);
-  return found && toEntry(found);
+  return found && toEntry(found, own);
 }
 
 /** Implements `Store.list`. */
@@ -55,7 +56,7 @@ export async function listRecords(
     for (const stored of page) {
       const found = await load(connection, stored);
       if (!found || !isUnder(parent, found.id)) continue;
-      if (entries.push(toEntry(found)) === limit) return entries;
+      if (entries.push(toEntry(found, keyOf(found.id))) === limit) return entries;
     }
     if (page.length < count) return entries;
     movePast(page[count - 1].key);
@@ -84,8 +85,8 @@ async function load(
   return undefined;
 }
 
-function toEntry({ id, encoded, version, expiresAt }: Found): StoreEntry {
-  const entry: StoreEntry = { key: keyOf(id), value: decodeValue(encoded), version };
+function toEntry({ encoded, version, expiresAt }: Found, key: StoreKey): StoreEntry {
+  const entry: StoreEntry = { key, value: decodeValue(encoded), version };
   if (expiresAt !== undefined) entry.expiresAt = expiresAt;
   return entry;
 }
