@@ -4,7 +4,7 @@
  * @module
  */
 import { onDeno, type Running, start } from "./load/contestants.ts";
-import { median, memoryOf } from "./load/figures.ts";
+import { median, memoryOf, processorTimeOf } from "./load/figures.ts";
 
 const ROUNDS = 7;
 /** Ten times, with room for the noise of a shared machine. */
@@ -72,7 +72,7 @@ const CASES: Case[] = [
   },
 ];
 
-/** The median time, and how far the peak memory of a new server has grown. */
+/** The median processor time, and how far the peak memory of a new server has grown. */
 async function measure({ prepare }: Case, size: number): Promise<{ time: number; memory: number }> {
   const data = await Deno.makeTempDir();
   try {
@@ -84,9 +84,9 @@ async function measure({ prepare }: Case, size: number): Promise<{ time: number;
     const work = await prepare(server, size, stack);
     const times: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
-      const began = performance.now();
+      const before = processorTimeOf(server.pid);
       await work();
-      times.push(performance.now() - began);
+      times.push(processorTimeOf(server.pid) - before);
     }
     return { time: median(times), memory: memoryOf(server.pid, "VmHWM") - idle };
   } finally {

@@ -8,3 +8,12 @@ export function memoryOf(pid: number, field: "VmRSS" | "VmHWM"): number {
   const status = Deno.readTextFileSync(`/proc/${pid}/status`);
   return Number(new RegExp(`${field}:\\s*(\\d+) kB`).exec(status)![1]) * 1024 / 1e6;
 }
+
+/** The milliseconds for which the threads of a process have run. */
+export function processorTimeOf(pid: number): number {
+  let nanoseconds = 0;
+  for (const { name } of Deno.readDirSync(`/proc/${pid}/task`)) {
+    nanoseconds += parseInt(Deno.readTextFileSync(`/proc/${pid}/task/${name}/schedstat`));
+  }
+  return nanoseconds / 1e6;
+}
