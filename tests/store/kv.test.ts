@@ -253,3 +253,15 @@ Deno.test("The KV store writes again once a file that it opened read-only allows
   await store.commit(change);
   assert.equal((await store.get(["a"]))?.value, 2);
 });
+
+Deno.test("The KV store lets a writer have its turn beside a loop that only reads", async () => {
+  await using temp = tempStore();
+  const key = ["flag"];
+  await temp.store.commit({ set: [{ key, value: "waiting" }] });
+  await temp.store.get(key);
+  const written = sleep(1).then(() => temp.store.commit({ set: [{ key, value: "done" }] }));
+  for (let reads = 0; (await temp.store.get(key)).value !== "done"; reads++) {
+    assert.ok(reads < 2_000_000, "The loop holds up the write");
+  }
+  await written;
+});

@@ -2,14 +2,17 @@ import type { DatabaseSync, StatementSync } from "node:sqlite";
 
 const MOST_RECORDS = 10_000;
 const MOST_CHARACTERS = 8 * 2 ** 20;
+/** A remembered read never leaves the event loop, so a loop of them alone would hold it for ever. */
+const READS_BETWEEN_TRIPS = 1000;
 
 /** What was read while the file stayed as it is now. */
 export class Snapshot<Value> {
   readonly #values = new Map<string, Value>();
   #characters = 0;
+  #reads = 0;
 
   get(id: string): Value | undefined {
-    return this.#values.get(id);
+    return ++this.#reads % READS_BETWEEN_TRIPS === 0 ? undefined : this.#values.get(id);
   }
 
   /** `size` is the length of the value's text. */
