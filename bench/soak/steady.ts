@@ -96,7 +96,7 @@ async function listen(server: Server, open: DisposableStack): Promise<number[]> 
 async function repeat(server: Server, name: string, [rate, run]: Activity, end: number) {
   let turn = 0;
   for (let due = performance.now(); performance.now() < end; due += 1000 / rate) {
-    if (due > performance.now()) await sleep(due - performance.now());
+    if (due > performance.now()) await sleep(Math.max(0, due - performance.now()));
     await within(30_000, "A turn", run(server, turn++)).catch((error) => {
       server.checkAlive();
       throw new Error(`${name}: ${error.message}`);
@@ -108,7 +108,9 @@ async function repeat(server: Server, name: string, [rate, run]: Activity, end: 
 async function takeSamples(server: Server, samples: Sample[], duration: number): Promise<void> {
   const start = performance.now();
   while (samples.length < SAMPLES) {
-    await sleep(start + (samples.length + 0.5) * duration / SAMPLES - performance.now());
+    await sleep(
+      Math.max(0, start + (samples.length + 0.5) * duration / SAMPLES - performance.now()),
+    );
     samples.push({ heap: await server.heap(), resident: server.resident, handles: server.handles });
   }
 }
