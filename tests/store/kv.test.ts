@@ -193,6 +193,7 @@ Deno.test("The KV store rereads nothing until another writer commits, and then s
   const other = openKvStore({ path: temp.path });
   const key = ["hot"];
   await temp.store.commit({ set: [{ key, value: { round: 0 } }] });
+  await temp.store.get(key);
   const trips = mock.method(Deno.Kv.prototype, "getMany");
   try {
     for (let round = 1; round <= 50; round++) {

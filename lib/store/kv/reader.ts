@@ -27,7 +27,7 @@ export async function getRecord(
 ): Promise<StoreEntry | undefined> {
   const id = keyId(key);
   const own = [...key];
-  const snapshot = connection.recent.current();
+  const snapshot = connection.recent.current(id);
   const known = snapshot?.get(id);
   if (isLive(known)) return toEntry(known, own);
   const found = await load(connection, await connection.get(await recordKey(id)));

@@ -11,6 +11,10 @@ export class Snapshot<Value> {
   #characters = 0;
   #reads = 0;
 
+  has(id: string): boolean {
+    return this.#values.has(id);
+  }
+
   get(id: string): Value | undefined {
     return ++this.#reads % READS_BETWEEN_TRIPS === 0 ? undefined : this.#values.get(id);
   }
@@ -50,13 +54,16 @@ export class RecentReads<Value> {
   }
 
   /**
-   * The snapshot that holds now, unless the file cannot tell. Ask before reading what is to be kept
+   * A snapshot in which a record, if it is there, is current. Ask before reading what is to be kept
    * in it: a commit that comes in between then ends the snapshot.
    */
-  current(): Snapshot<Value> | undefined {
+  current(id: string): Snapshot<Value> | undefined {
+    if (!this.#askVersion) return undefined;
+    // Whether it has ended matters only once something is to be taken from it.
+    if (!this.#snapshot.has(id)) return this.#snapshot;
     let version: unknown;
     try {
-      version = this.#askVersion?.get()?.data_version;
+      version = this.#askVersion.get()?.data_version;
     } catch {
       // The file is locked or damaged, which the read through KV waits for or reports.
     }
