@@ -107,6 +107,7 @@ export class Definitions {
       used.add(output);
       return output;
     };
+    const outputs = { names, resolve };
     const targets = new Map<string, Target>();
     for (const { key, settings, path } of entries) {
       const found = this.#destinations.get(key);
@@ -115,7 +116,7 @@ export class Definitions {
       const id = digest([key, value]);
       const destination = open(
         path,
-        () => found.kind.destination(value as never, { names, resolve }),
+        () => found.kind.destination(value as never, outputs),
       );
       targets.set(id, { id, destination });
     }

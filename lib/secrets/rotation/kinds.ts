@@ -89,7 +89,7 @@ export interface RotationDestination<Receipt = unknown> {
   retire?(receipt: Receipt, context: RotationStepContext): Awaitable<void>;
 }
 
-/** What a destination learns of its job's credential. */
+/** What a destination learns of its job's credential. All those of one job get the same object. */
 export interface JobOutputs {
   /** The names of the outputs. */
   readonly names: readonly string[];
