@@ -1,14 +1,14 @@
-import { StoreError } from "../../base/mod.ts";
 import { scan, type Store, type StoreKey, type StoreWrite } from "../../store/mod.ts";
+import {
+  isKnownRecord,
+  isStaleRecord,
+  openRecord,
+  type SealedRecord,
+  sealRecord,
+} from "../sealed-records.ts";
 import type { Sealer } from "../sealing.ts";
 
 const PREFIX = "rotation";
-const FORMAT = 1;
-
-interface Envelope {
-  readonly format: number;
-  readonly sealed: string;
-}
 
 /** A record as it was read. It serves as a commit's check, also if the record was missing. */
 export interface Found<Value> {
@@ -23,20 +23,23 @@ export class Records {
 
   async read<Value>(...parts: string[]): Promise<Found<Value>> {
     const key = [PREFIX, ...parts];
-    const entry = await this.store.get<Envelope>(key);
-    return { key, version: entry?.version, value: entry && await this.#open(key, entry.value) };
+    const entry = await this.store.get<SealedRecord>(key);
+    return {
+      key,
+      version: entry?.version,
+      value: entry && await openRecord<Value>(this.sealer, entry),
+    };
   }
 
   async *scan<Value>(...parts: string[]): AsyncGenerator<Value> {
-    for await (const { key, value } of scan<Envelope>(this.store, [PREFIX, ...parts])) {
-      yield await this.#open(key, value);
+    for await (const entry of scan<SealedRecord>(this.store, [PREFIX, ...parts])) {
+      yield await openRecord<Value>(this.sealer, entry);
     }
   }
 
   /** The write that puts a value under a key. */
-  async writeOf(key: StoreKey, value: unknown): Promise<StoreWrite> {
-    const sealed = await this.sealer.seal(JSON.stringify(key), JSON.stringify(value));
-    return { key, value: { format: FORMAT, sealed } satisfies Envelope };
+  writeOf(key: StoreKey, value: unknown): Promise<StoreWrite> {
+    return sealRecord(this.sealer, key, value);
   }
 
   /** Throws if the store's records have another key, whose holders could not read a new one. */
@@ -46,21 +49,10 @@ export class Records {
 
   /** Encrypts with the newest key whatever has an older one. */
   async reseal(): Promise<void> {
-    for await (const entry of scan<Envelope>(this.store, [PREFIX])) {
-      const { key, value } = entry;
-      if (value.format !== FORMAT || !this.sealer.isStale(JSON.stringify(key), value.sealed)) {
-        continue;
-      }
-      const write = await this.writeOf(key, await this.#open(key, value));
+    for await (const entry of scan<SealedRecord>(this.store, [PREFIX])) {
+      if (!isKnownRecord(entry) || !isStaleRecord(this.sealer, entry)) continue;
+      const write = await this.writeOf(entry.key, await openRecord(this.sealer, entry));
       await this.store.commit({ check: [entry], set: [write] });
     }
-  }
-
-  async #open<Value>(key: StoreKey, envelope: Envelope): Promise<Value> {
-    const place = JSON.stringify(key);
-    if (envelope?.format !== FORMAT) {
-      throw new StoreError("store_format", `The record ${place} has an unknown format`);
-    }
-    return JSON.parse(await this.sealer.open(place, envelope.sealed));
   }
 }

@@ -8,7 +8,7 @@ import {
   openRecord,
   type SealedRecord,
   sealRecord,
-} from "./sealed-records.ts";
+} from "../sealed-records.ts";
 
 const MOST_PREVIOUS = 10;
 const MOST_ATTEMPTS = 5;

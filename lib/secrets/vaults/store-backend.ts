@@ -9,7 +9,7 @@ import {
   type SealedRecord,
   sealRecord,
   SECRETS,
-} from "./sealed-records.ts";
+} from "../sealed-records.ts";
 import type { SecretValue, VaultBackend } from "./types.ts";
 
 /** Options of {@linkcode storeBackend}. */

@@ -1,6 +1,6 @@
-import { StoreError } from "../../base/mod.ts";
-import type { StoreEntry, StoreKey, StoreWrite } from "../../store/mod.ts";
-import type { Sealer } from "../sealing.ts";
+import { StoreError } from "../base/mod.ts";
+import type { StoreEntry, StoreKey, StoreWrite } from "../store/mod.ts";
+import type { Sealer } from "./sealing.ts";
 
 const FORMAT = 1;
 
@@ -39,9 +39,14 @@ export function isStaleRecord(sealer: Sealer, entry: StoreEntry<SealedRecord>): 
   return sealer.isStale(placeOf(entry.key), sealedIn(entry));
 }
 
-function sealedIn({ key, value }: StoreEntry<SealedRecord>): string {
-  if (value?.format === FORMAT) return value.sealed;
-  throw new StoreError("store_format", `The record ${placeOf(key)} has an unknown format`);
+/** Whether a record has the format that this release reads. */
+export function isKnownRecord({ value }: StoreEntry<SealedRecord>): boolean {
+  return value?.format === FORMAT;
+}
+
+function sealedIn(entry: StoreEntry<SealedRecord>): string {
+  if (isKnownRecord(entry)) return entry.value.sealed;
+  throw new StoreError("store_format", `The record ${placeOf(entry.key)} has an unknown format`);
 }
 
 function placeOf(key: StoreKey): string {
