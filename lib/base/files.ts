@@ -76,3 +76,12 @@ export function importProgramModule(url: string): Promise<Record<string, unknown
   if (url.startsWith("file:")) return import(`file://${rest}`);
   return url.startsWith("https:") ? import(`https://${rest}`) : import(`http://${rest}`);
 }
+
+/** Reads the PEM files of a TLS client, as far as they are given. */
+export async function readPemFiles(
+  paths: { readonly ca?: string; readonly cert?: string; readonly key?: string },
+): Promise<{ ca?: string; cert?: string; key?: string }> {
+  const read = (path?: string) => path === undefined ? undefined : Deno.readTextFile(path);
+  const [ca, cert, key] = await Promise.all([paths.ca, paths.cert, paths.key].map(read));
+  return { ca, cert, key };
+}

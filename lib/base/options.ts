@@ -107,12 +107,15 @@ export function isLoopback(hostname: string): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
-/** Returns the value as a URL if nobody on the way can read or change what it carries. */
+/** Whether nobody on the way can read or change what is sent to a URL. */
+export function isSecureUrl({ protocol, hostname }: URL): boolean {
+  return protocol === "https:" || (protocol === "http:" && isLoopback(hostname));
+}
+
+/** Returns the value as a URL if that is secure. */
 export function checkSecureUrl(name: string, value: string | URL): URL {
   const url = URL.parse(value);
-  if (url?.protocol === "https:" || (url?.protocol === "http:" && isLoopback(url.hostname))) {
-    return url;
-  }
+  if (url && isSecureUrl(url)) return url;
   throw invalidOption(name, "an https URL, or an http one on loopback", value);
 }
 

@@ -1,4 +1,5 @@
-const MASK = "********";
+/** What is shown in place of a secret. */
+export const MASK = "********";
 
 /**
  * A setting that is kept up to date with a secret.

@@ -1,4 +1,4 @@
-import { isLoopback, isRecord, messageOf } from "../../base/mod.ts";
+import { isRecord, isSecureUrl, messageOf } from "../../base/mod.ts";
 import { invalidArgument, UsageError } from "../arguments.ts";
 import type { Job, RotationClient, Run } from "./answers.ts";
 
@@ -71,9 +71,7 @@ export function clientOfUrl(address: string): RotationClient {
 
 function readBase(address: string): URL {
   const url = URL.parse(address);
-  const isPrivate = url?.protocol === "https:" ||
-    (url?.protocol === "http:" && isLoopback(url.hostname));
-  if (!isPrivate) {
+  if (!url || !isSecureUrl(url)) {
     throw invalidArgument("--url", "an https URL, or an http one on loopback", address);
   }
   const path = url.pathname.replace(/\/+$/, "") || "/api";

@@ -1,7 +1,6 @@
 import { Buffer } from "node:buffer";
-import { isRecord } from "../../base/mod.ts";
+import { isRecord, MASK } from "../../base/mod.ts";
 
-const MASK = "********";
 /** Masking anything shorter would garble the message and hide nothing. */
 const SHORTEST_SECRET = 4;
 /** Shorter text in a plan, or a shorter line of a secret, is taken for a name or a setting. */

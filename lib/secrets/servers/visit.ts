@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import type { ConnectionOptions as TlsOptions } from "node:tls";
-import { isDenial, messageOf, startTimer } from "../../base/mod.ts";
+import { isDenial, messageOf, readPemFiles, startTimer } from "../../base/mod.ts";
 import type { Login } from "./login.ts";
 import type { ConnectionSettings } from "./options.ts";
 
@@ -56,7 +56,9 @@ async function tlsOptionsOf(
   { host }: Login,
   { tlsFiles }: ConnectionSettings,
 ): Promise<TlsOptions> {
-  const read = (path?: string) => path === undefined ? undefined : Deno.readTextFile(path);
-  const [ca, cert, key] = await Promise.all([tlsFiles.ca, tlsFiles.cert, tlsFiles.key].map(read));
-  return { ca, cert, key, servername: isIP(host) ? undefined : host, rejectUnauthorized: true };
+  return {
+    ...await readPemFiles(tlsFiles),
+    servername: isIP(host) ? undefined : host,
+    rejectUnauthorized: true,
+  };
 }

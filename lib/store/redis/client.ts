@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import type { Redis, RedisOptions } from "ioredis";
-import { messageOf, StoreError, withoutStack } from "../../base/mod.ts";
+import { messageOf, readPemFiles, StoreError, withoutStack } from "../../base/mod.ts";
 import type { RedisSettings } from "./options.ts";
 import { endWhenSilent } from "./silence.ts";
 
@@ -121,7 +121,5 @@ export class PromptClient {
 
 async function tlsOptionsOf({ tls, host }: RedisSettings): Promise<RedisOptions["tls"]> {
   if (!tls) return undefined;
-  const read = (path?: string) => path === undefined ? undefined : Deno.readTextFile(path);
-  const [ca, cert, key] = await Promise.all([read(tls.ca), read(tls.cert), read(tls.key)]);
-  return { ca, cert, key, servername: isIP(host) ? undefined : host };
+  return { ...await readPemFiles(tls), servername: isIP(host) ? undefined : host };
 }
