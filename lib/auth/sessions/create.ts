@@ -11,17 +11,19 @@ import {
 import type { App, Context } from "../../core/mod.ts";
 import { addVary, HttpError, writeCookie } from "../../http/mod.ts";
 import { checkStore } from "../../store/mod.ts";
-import { randomSecret } from "../secrets.ts";
+import { fingerprint, randomSecret } from "../secrets.ts";
 import { Keyring } from "./keyring.ts";
-import { SessionRecord } from "./record.ts";
+import { findExpiry, type RecordSettings, SessionRecord } from "./record.ts";
 import { toSession, valuesOf } from "./session.ts";
 import type { Session, SessionOptions, Sessions, SessionValues } from "./types.ts";
+import { offerWatch, SessionWatch } from "./watch.ts";
 
 const KEYS = [
   "name",
   "transport",
   "duration",
   "sliding",
+  "checkInterval",
   "secret",
   "strict",
   "tabs",
@@ -66,13 +68,24 @@ export function createSessions<Data extends object = Record<string, unknown>>(
   if (duration < 1000 || duration === Infinity) {
     throw invalidOption("duration", "finite, and at least a second", options.duration);
   }
+  const checkInterval = toMilliseconds("checkInterval", options.checkInterval ?? "5s");
+  if (checkInterval === 0 || checkInterval === Infinity) {
+    throw invalidOption("checkInterval", "finite, and longer than zero", options.checkInterval);
+  }
   const { store = app.store, secret, generateId = randomSecret } = options;
   checkStore(store);
   checkFunction("generateId", generateId);
   // Writing one now finds a bad attribute at start.
   if (transport === "cookie") writeCookie(name, "", options.cookie ?? {}, true);
   const keyring = new Keyring(secret, { store, name, duration });
-  const settings = { store, name, duration, generateId: () => checkId(generateId()) };
+  const watch = new SessionWatch(checkInterval, (hash) => findExpiry(settings, hash));
+  const settings: RecordSettings = {
+    store,
+    name,
+    duration,
+    generateId: () => checkId(generateId()),
+    onEnd: (hash) => watch.end(hash),
+  };
   // A variable of the context. A WeakMap by context would cost far more in garbage collection.
   const slot = Symbol(name) as never;
   const areas = new Set<string>();
@@ -89,6 +102,9 @@ export function createSessions<Data extends object = Record<string, unknown>>(
     const age = Date.now() + duration - record.expiresAt;
     if (sliding && record.isStored && age >= duration * RENEWAL_SHARE) record.renew();
     if (verified?.isOld) record.resend();
+    if (record.isStored) {
+      offerWatch(c, (watcher) => watch.add(fingerprint(record.id), record.expiresAt, watcher));
+    }
 
     let isDestroyed = false;
     c.beforeSend(async () => {

@@ -31,7 +31,7 @@ export class Keyring {
 
   constructor(
     secret: SessionOptions["secret"],
-    { store, name, duration }: Omit<RecordSettings, "generateId">,
+    { store, name, duration }: Pick<RecordSettings, "store" | "name" | "duration">,
   ) {
     if (isSecret(secret)) {
       this.#followed = Followed.of(secret, {

@@ -27,6 +27,8 @@ export interface RecordSettings {
   readonly name: string;
   readonly duration: number;
   generateId(): string;
+  /** Is told the hash of an id that no longer leads to a session. */
+  onEnd(hashOfId: string): void;
 }
 
 /**
@@ -112,7 +114,11 @@ export class SessionRecord {
   }
 
   async destroy(): Promise<void> {
-    if (this.#entry) await this.#settings.store.commit({ delete: [this.#entry.key] });
+    if (this.#entry) {
+      const { key } = this.#entry;
+      await this.#settings.store.commit({ delete: [key] });
+      this.#settings.onEnd(hashIn(key));
+    }
     this.#entry = undefined;
     this.#isLost = false;
     this.#values = new Map();
@@ -155,6 +161,7 @@ export class SessionRecord {
         delete: entry && this.#isMoved ? [entry.key] : [],
       });
       if (version !== undefined) {
+        if (entry && this.#isMoved) this.#settings.onEnd(hashIn(entry.key));
         this.needsSending ||= !wasStored || this.#isRenewed;
         this.#entry = { key, value: { ...value, values: cloneValues(values) }, version };
         this.#isRenewed = this.#isMoved = this.#needsConfirming = false;
@@ -184,7 +191,19 @@ function apply(values: Map<string, unknown>, key: string, change: Change): void 
   else values.set(key, next);
 }
 
+/** When a stored session expires, or nothing if it is gone. */
+export async function findExpiry(
+  settings: RecordSettings,
+  hashOfId: string,
+): Promise<number | undefined> {
+  return (await settings.store.get<Stored>(keyOf(settings, hashOfId)))?.value.expiresAt;
+}
+
 /** The id is hashed, so that a copy of the store does not let anyone in. */
 function keyOf({ name }: RecordSettings, hashOfId: string): StoreKey {
   return ["sessions", name, hashOfId];
+}
+
+function hashIn([, , hashOfId]: StoreKey): string {
+  return hashOfId;
 }

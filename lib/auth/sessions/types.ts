@@ -13,6 +13,8 @@ export interface SessionOptions {
   duration?: Duration;
   /** Counts the duration from the last use rather than from the start. Default false. */
   sliding?: boolean;
+  /** How often the sessions of open streams and sockets are looked up. Default `"5s"`. */
+  checkInterval?: Duration;
   /** Signs ids. In a list, the first signs and all verify. By default one is kept in the store. */
   secret?: string | readonly string[] | Secret<string | readonly string[]>;
   /** Also ties a session to the client's address and user agent. */

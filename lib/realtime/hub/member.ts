@@ -1,5 +1,6 @@
 import { checkText } from "../../base/mod.ts";
 import type { OpenWork } from "../open-work.ts";
+import { type OnSessionEnd, SESSION_ENDED } from "../session-end.ts";
 import { Turns } from "../turns.ts";
 import type { Roster } from "./roster.ts";
 import type { Disconnection, HubClient, HubClientHooks, HubOptions, HubStats } from "./types.ts";
@@ -9,6 +10,7 @@ export interface Guest<Client> extends Pick<HubClient, "id" | "token" | "user" |
   readonly groups: Set<string>;
   readonly requestId: string;
   readonly hooks: HubClientHooks<Client>;
+  readonly onSessionEnd: OnSessionEnd | undefined;
 }
 
 /** A member's connection. */
@@ -41,11 +43,12 @@ export class Member<Client extends HubClient, Payload> {
   readonly #host: Host<Client, Payload>;
   readonly #hooks: HubClientHooks<Client>;
   readonly #controller = new AbortController();
+  readonly #unwatch: (() => void) | undefined;
 
   /** `own` is what the kind of hub adds to the client. */
   constructor(
     host: Host<Client, Payload>,
-    { requestId, hooks, ...known }: Guest<Client>,
+    { requestId, hooks, onSessionEnd, ...known }: Guest<Client>,
     link: Link<Payload>,
     own: Omit<Client, keyof HubClient>,
   ) {
@@ -56,6 +59,9 @@ export class Member<Client extends HubClient, Payload> {
     this.turns = new Turns(host.work, `the hub "${host.options.name}"`, { signal, requestId });
     this.#host = host;
     this.#hooks = hooks;
+    this.#unwatch = onSessionEnd?.(() =>
+      link.end({ cause: "closed", code: 1008, reason: SESSION_ENDED })
+    );
     const common: HubClient = {
       ...known,
       connectedAt: new Date(),
@@ -85,6 +91,7 @@ export class Member<Client extends HubClient, Payload> {
   exit(details: Disconnection): void {
     const { roster, counts, options } = this.#host;
     roster.remove(this);
+    this.#unwatch?.();
     if (details.cause === "slow") counts.dropped++;
     this.#controller.abort(new DOMException("The client has disconnected", "AbortError"));
     this.turns.add("onDisconnect", () => this.#hooks.onDisconnect?.(this.client, details));

@@ -11,6 +11,7 @@ import { type App, type Context, offerFigures, type Route } from "../../core/mod
 import { HttpError } from "../../http/mod.ts";
 import { backplaneOf } from "../fanout.ts";
 import { type OpenWork, openWorkOf } from "../open-work.ts";
+import { sessionEndOf } from "../session-end.ts";
 import { Channel, type Order, type OrderListener } from "./channel.ts";
 import { hubFigures } from "./figures.ts";
 import type { Counts, Guest, Member } from "./member.ts";
@@ -123,7 +124,8 @@ export class Switchboard<Client extends HubClient, Payload> {
     await this.#channel.ready();
     const token = await this.#tokens.issue(c, id);
     const { input: { user }, clientAddress: address, requestId } = c;
-    return { id, groups, token, user, address, requestId, hooks: admission };
+    const onSessionEnd = sessionEndOf(this.app, c);
+    return { id, groups, token, user, address, requestId, hooks: admission, onSessionEnd };
   }
 
   /** Whether it can take one more client. */

@@ -2,6 +2,7 @@ import { type Awaitable, checkFunction, checkKeys } from "../../base/mod.ts";
 import { type App, type Context, offerFigures } from "../../core/mod.ts";
 import type { DisconnectCause } from "../connection.ts";
 import { openWorkOf } from "../open-work.ts";
+import { SESSION_ENDED, sessionEndOf } from "../session-end.ts";
 import {
   checkAccept,
   type EventStreamOptions,
@@ -15,7 +16,10 @@ import { encodeComment, encodeEvent, type ServerEvent } from "./frame.ts";
 
 /** A stream of events to the client of one request. */
 export interface EventStream {
-  /** Aborts when the client leaves or is dropped, or the app stops; not when the stream is done. */
+  /**
+   * Aborts when the client leaves or is dropped, its session ends, or the app stops; not when the
+   * stream is done.
+   */
   readonly signal: AbortSignal;
   /** The id of the last event that the client got, if it is reconnecting. */
   readonly lastEventId: string | undefined;
@@ -67,12 +71,17 @@ export function eventStream(
     ping: () => encodeComment("ping"),
     onEnd(cause) {
       forget();
+      unwatch?.();
       streams.open--;
       if (ABORTS[cause]) controller.abort(new DOMException(ABORTS[cause], "AbortError"));
     },
   });
   streams.open++;
   const forget = work.onStopping(() => body.end("stopping"));
+  const unwatch = sessionEndOf(app, c)?.(() => {
+    body.end("closed");
+    controller.abort(new DOMException(SESSION_ENDED, "AbortError"));
+  });
   if (work.isEnding) body.end("stopping");
 
   const stream: EventStream = {

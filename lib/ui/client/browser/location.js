@@ -31,9 +31,14 @@ export function signOut(url) {
   document.body.appendChild(form).submit();
 }
 
+/** Asks for the page's headers, with the browser's cookies. Gives nothing if there is no answer. */
+export function revisit() {
+  return fetch(location.href, { method: "HEAD", redirect: "manual", cache: "no-store" })
+    .catch(() => undefined);
+}
+
 /** Whether the server is there, and would now refuse this page or send its visitor elsewhere. */
 export async function isPageRefused() {
-  const request = fetch(location.href, { method: "HEAD", redirect: "manual", cache: "no-store" });
-  const response = await request.catch(() => undefined);
+  const response = await revisit();
   return response?.type === "opaqueredirect" || [401, 403].includes(response?.status ?? 0);
 }

@@ -1,6 +1,6 @@
 /** @import { NoticeKind, Props, ServerMessage, WireEvent } from "../../model/wire.ts" */
 import { Connection } from "./connection.js";
-import { currentHash, isPageRefused, signOut } from "./location.js";
+import { currentHash, isPageRefused, revisit, signOut } from "./location.js";
 import { Tree } from "./tree.js";
 
 /**
@@ -16,6 +16,8 @@ import { Tree } from "./tree.js";
 const CONFIRM_MS = 500;
 /** An edit that is too large for the server closes each socket that it is sent on. */
 const MOST_SENDINGS = 2;
+/** How often a page that is in use renews its login. */
+const RENEW_MS = 60_000;
 
 /** Keeps a copy of the page in step with the server, and sends what the user does. */
 export class Session {
@@ -43,6 +45,7 @@ export class Session {
   #deliveredSeq = 0;
   #confirmTimer = 0;
   #isJoined = false;
+  #renewedAt = Date.now();
   #storageKey;
   /** @type {string | undefined} */
   #token;
@@ -86,6 +89,7 @@ export class Session {
     this.tree?.apply({ op: "set", ...edit.effect });
     if (!this.#isJoined) return;
     this.#connection.send({ type: "input", seq, writes: [edit.write], event: edit.event });
+    this.#renewLogin();
     clearTimeout(this.#confirmTimer);
     this.#confirmTimer = setTimeout(() => {
       this.#pings.push(this.#seq);
@@ -100,6 +104,14 @@ export class Session {
   emit(event) {
     if (!this.#isJoined) return;
     this.#connection.send({ type: "input", seq: ++this.#seq, writes: [], event });
+    this.#renewLogin();
+  }
+
+  /** Only a request can renew a sliding session's cookie, and the socket ends with the session. */
+  #renewLogin() {
+    if (Date.now() - this.#renewedAt < RENEW_MS) return;
+    this.#renewedAt = Date.now();
+    revisit();
   }
 
   /** Closes the prompt to sign in. */
