@@ -58,6 +58,7 @@ export type ErrorCode =
   // Rotation
   | "job_not_found"
   | "job_conflict"
+  | "job_damaged"
   | "rotation_failed";
 
 /** The base class of every error that Portico throws. Test `code`; the message may change. */
