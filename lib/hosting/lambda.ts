@@ -12,6 +12,7 @@ import { HttpError, PROBLEM_TYPES, toProblem } from "../http/mod.ts";
 import {
   checkEvent,
   clientOf,
+  forAdapter,
   type HttpEvent,
   takesOneCookie,
   withScheme,
@@ -73,7 +74,7 @@ export function lambdaHandler(app: App, options: LambdaOptions): LambdaHandler {
 
   async function answer(event: HttpEvent, request: Request, env: object): Promise<Whole> {
     const remoteAddr = { hostname: clientOf(event, request) };
-    const response = await app.fetch(withScheme(event, request), { ...env, remoteAddr });
+    const response = await app.fetch(withScheme(event, request), { ...env, event, remoteAddr });
     if (takesOneCookie(event) && response.headers.getSetCookie().length > 1) {
       app.log.warn("Only one cookie is sent: turn on multi-value headers in the target group");
     }
@@ -95,7 +96,7 @@ export function lambdaHandler(app: App, options: LambdaOptions): LambdaHandler {
       (whole = await answer(event, request, env)).response;
     // By its type alone, the adapter would take Latin-1 text for UTF-8 and spoil it.
     const handle = adapter({ fetch } as never, { isContentTypeBinary: () => !!whole?.isBinary });
-    return await handle(event as never, context as never);
+    return await handle(forAdapter(event) as never, context as never);
   };
 }
 

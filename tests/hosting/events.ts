@@ -39,7 +39,7 @@ function listed(pairs: [string, string][]): Record<string, string[]> {
 
 /** A load balancer passes the query on as the client escaped it. */
 function escaped({ query = [] }: Call): [string, string][] {
-  return query.map(([name, value]) => [name, encodeURIComponent(value)]);
+  return query.map(([name, value]) => [encodeURIComponent(name), encodeURIComponent(value)]);
 }
 
 /** From a REST API of API Gateway. The path leaves out the stage. */
