@@ -7,8 +7,9 @@ import { fromCommand } from "../../lib/cli/launch/program.ts";
 import { parseAddress } from "../../lib/guard/addresses.ts";
 import { parseCsv, writeCsv } from "../../lib/http/formats/csv.ts";
 import { parseDisposition } from "../../lib/http/formats/disposition.ts";
+import { Selection } from "../../lib/jobs/watch/selection.ts";
 import { readRedisOptions } from "../../lib/store/redis/options.ts";
-import { json, status, testApp, text } from "../support/app.ts";
+import { json, status, TempFolder, testApp, text } from "../support/app.ts";
 
 Deno.test("a wildcard does not end inside an escape", async () => {
   await using app = testApp();
@@ -73,4 +74,11 @@ Deno.test("a start task with a second line or braces needs a shell", () => {
   assert.equal(fromCommand("deno run a.ts\necho done", "."), undefined);
   assert.equal(fromCommand("deno run a.ts {a,b}", "."), undefined);
   assert.deepEqual(fromCommand("deno run a.ts '{\n}'\n", ".")?.args, ["a.ts", "{\n}"]);
+});
+
+Deno.test("a watcher's glob may repeat a sign, but not be all slashes", () => {
+  using folder = new TempFolder();
+  const including = (include: string) => new Selection({ path: ".", include }, folder.path);
+  assert.ok(including("/$$?").selects("$$a", false));
+  assert.throws(() => including("//"), { code: "invalid_option" });
 });

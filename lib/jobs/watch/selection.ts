@@ -73,7 +73,8 @@ export class Selection {
 
 function splitPath(path: string | URL): { base: string | URL; segments: Segment[] } {
   if (path instanceof URL) return { base: path, segments: [] };
-  if (checkText("path", path).startsWith("file:")) return { base: path, segments: [] };
+  if (checkText("path", path).includes("\0")) throw invalidOption("path", "free of NUL", path);
+  if (path.startsWith("file:")) return { base: path, segments: [] };
   const parts = normalize(path).split(sep);
   const first = parts.findIndex((part) => part.startsWith(":") || WILDCARD.test(part));
   if (first === -1) return { base: path, segments: [] };
@@ -103,12 +104,14 @@ function matcherOf(
 ): ((name: string) => boolean) | undefined {
   const globs = toList(given).map((glob) => {
     const trimmed = checkText(option, glob).replace(/\/$/, "");
-    if (trimmed === "" || trimmed.startsWith("!")) {
+    const rooted = trimmed.replace(/^\.?\//, "");
+    if (rooted === "" || trimmed.startsWith("!")) {
       throw invalidOption(option, 'a glob such as "*.log", with no leading "!"', glob);
     }
-    return trimmed.includes("/") ? trimmed.replace(/^\.?\//, "") : `**/${trimmed}`;
+    return trimmed.includes("/") ? rooted : `**/${trimmed}`;
   });
   if (globs.length === 0) return undefined;
-  const matches = picomatch(globs, { dot: true, flags: "s" });
+  // Its fast paths escape only the first of a repeated sign, as in `$$*`.
+  const matches = picomatch(globs, { dot: true, flags: "s", fastpaths: false });
   return (name) => matches(name);
 }
