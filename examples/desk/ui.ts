@@ -128,7 +128,7 @@ function desk(app: App, page: SessionPage): (summary: Summary) => void {
       grid,
       ui.text({ value: "Tasks by status", size: "large", bold: true }),
       chart,
-      ui.link({ value: "Back to the home page", url: "/" }),
+      ui.link({ value: "Back to the home page", url: `${app.basePath}/` }),
     ],
   }));
 

@@ -1,5 +1,8 @@
+// From this script's own address, so that it holds under a base path.
+const urlOf = (path) => new URL(path, import.meta.url);
+
 const changes = document.querySelector("#changes");
-new EventSource("/api/events").addEventListener("task", ({ data }) => {
+new EventSource(urlOf("api/events")).addEventListener("task", ({ data }) => {
   const { title, status, deleted } = JSON.parse(data);
   const item = document.createElement("li");
   item.textContent = `${title}: ${deleted ? "Deleted" : status}`;
@@ -11,7 +14,7 @@ const form = document.querySelector("#echo");
 const output = form.querySelector("output");
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const socket = new WebSocket("/ws/echo");
+  const socket = new WebSocket(urlOf("ws/echo"));
   socket.onopen = () => socket.send(form.elements.text.value);
   socket.onerror = () => output.textContent = "The server could not be reached.";
   socket.onmessage = ({ data }) => {
