@@ -3,6 +3,7 @@
  * @module
  */
 export * from "./allow-list.ts";
+export * from "./builtins.ts";
 export * from "./errors.ts";
 export * from "./files.ts";
 export * from "./objects.ts";

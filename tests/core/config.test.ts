@@ -111,7 +111,7 @@ Deno.test("a bad config names the file and the key", () => {
     [{ "portico.yaml": "db: {}" }, /portico\.yaml: db\.host is required/],
     [
       { "portico.yaml": "a: 1\nb:\n\tc: 2" },
-      /portico\.yaml: The YAML is not valid at line 3: Tabs/,
+      /portico\.yaml: The YAML is not valid at line 3: tab characters/,
     ],
     [{ "portico.yaml": "a: 1\na: 2" }, /line 2: the key "a" is repeated/],
     [{ "portico.json": '{\n"a": 1,\n}' }, /portico\.json: The JSON is not valid.*line 3/],

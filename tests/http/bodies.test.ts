@@ -197,6 +197,43 @@ Deno.test("XML is read as .NET and PowerShell write it", async () => {
   assert.deepEqual(await post("application/xml", latin1(declared)), NOTE);
 });
 
+Deno.test("YAML may close a bracket under its key, and text keeps its own brackets", async () => {
+  const yaml = [
+    "hosts: [",
+    "  a,",
+    "]",
+    "nested:",
+    "  labels: {",
+    "    tier: [",
+    "      1",
+    "    ],",
+    "  } # as in JSON",
+    "  script: |",
+    "    if (up) {",
+    "      go([",
+    "      ])",
+    "    }",
+    "",
+  ];
+  for (const ending of ["\n", "\r\n", "\r"]) {
+    assert.deepEqual(await post("application/yaml", yaml.join(ending), anything), {
+      hosts: ["a"],
+      nested: { labels: { tier: [1] }, script: "if (up) {\n  go([\n  ])\n}\n" },
+    });
+  }
+});
+
+Deno.test("YAML text that looks like a tag or an alias is refused, and not repeated", async () => {
+  for (const mark of "!*") {
+    const { detail } = await post("application/yaml", `\nkey: ${mark}hunter2`, { expected: 400 });
+    assert.ok(
+      detail.includes("line 2") && detail.includes(`starts with ${mark} in quotes`),
+      detail,
+    );
+    assert.doesNotMatch(detail, /hunter2/);
+  }
+});
+
 Deno.test("YAML keeps to JSON's types, and follows anchors", async () => {
   const yaml = "base: &b {no: no, day: 2026-01-02}\ncopy:\n  <<: *b\n__proto__: 1\n---\n";
   const plain = { no: "no", day: "2026-01-02" };

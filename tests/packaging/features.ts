@@ -80,7 +80,7 @@ export function features(
     "a body in YAML": {
       code: `app.post("/", { body: t.Object({ a: t.String() }) }, ({ body }) => body);
         ${ok(`"/", { method: "POST", body: "a: b", headers: { "content-type": "text/yaml" } }`)}`,
-      flags: ["--allow-env=LOG_TOKENS,LOG_STREAM"],
+      flags: [],
     },
     "static files": { code: `app.static("/", "files"); ${ok(`"/a.txt"`)}`, flags: [read("files")] },
     "route files": { code: `await app.loadRoutes("routes");`, flags: [read("routes")] },

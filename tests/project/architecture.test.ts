@@ -62,7 +62,7 @@ Deno.test("neither folders nor loaded modules form a cycle", () => {
   assertNoCycle(edges.filter(({ isLoaded }) => isLoaded).map(({ from, to }) => [from, to]));
 });
 
-Deno.test("the root module loads the parsers of rarer formats only when they are used", () => {
+Deno.test("the root module loads rarer parsers and Node's heavy modules only when they are used", () => {
   const loaded = new Set(["mod.ts"]);
   for (const module of loaded) {
     for (const { from, to, isLoaded, isDynamic } of edges) {
@@ -70,5 +70,8 @@ Deno.test("the root module loads the parsers of rarer formats only when they are
     }
   }
   const packages = [...loaded].flatMap((name) => /^npm:\/?(@?[^@]+)/.exec(name)?.[1] ?? []);
-  assert.deepEqual([...new Set(packages)].sort(), ["hono", "typebox", "yaml"]);
+  assert.deepEqual([...new Set(packages)].sort(), ["hono", "js-yaml", "typebox"]);
+  // The others start Deno's whole Node layer.
+  const builtins = [...loaded].filter((name) => name.startsWith("node:"));
+  assert.deepEqual(builtins.sort(), ["node:buffer", "node:path", "node:url"]);
 });

@@ -1,5 +1,6 @@
-import { X509Certificate } from "node:crypto";
+import type { X509Certificate } from "node:crypto";
 import type { DetailedPeerCertificate, TLSSocket } from "node:tls";
+import { nodeCrypto } from "../../base/mod.ts";
 import type { ClientCertificate } from "../request/types.ts";
 import { whyNotCurrent } from "./credentials.ts";
 
@@ -27,7 +28,8 @@ export class ClientTrust {
 
   /** Replaces the authorities, also for connections that are open. */
   trust(authorities: readonly string[]): void {
-    this.#authorities = authorities.map((pem) => new X509Certificate(pem));
+    const crypto = nodeCrypto();
+    this.#authorities = authorities.map((pem) => new crypto.X509Certificate(pem));
     for (const [fingerprint, peer] of this.#verified) {
       if (this.#faultOf(peer) !== undefined) this.#verified.delete(fingerprint);
     }
@@ -78,7 +80,8 @@ function chainOf(socket: TLSSocket): X509Certificate[] {
     links.add(link);
     link = link.issuerCertificate;
   }
-  return Array.from(links, ({ raw }) => new X509Certificate(raw));
+  const crypto = nodeCrypto();
+  return Array.from(links, ({ raw }) => new crypto.X509Certificate(raw));
 }
 
 function vouchesFor(authority: X509Certificate, chain: readonly X509Certificate[]): boolean {

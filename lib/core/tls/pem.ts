@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
-import { decodeText } from "../../base/mod.ts";
+import type { KeyObject, X509Certificate } from "node:crypto";
+import { decodeText, nodeCrypto } from "../../base/mod.ts";
 import { type Content, unusable } from "./sources.ts";
 
 const BLOCK = /-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \1-----/gs;
@@ -20,7 +20,8 @@ export function readCertificates(content: Content): X509Certificate[] {
     : readBlocks(content).filter(({ type }) => type === "CERTIFICATE").map(({ pem }) => pem);
   if (encoded.length === 0) throw unusable(content, "it holds no PEM certificate");
   try {
-    return encoded.map((one) => new X509Certificate(one));
+    const crypto = nodeCrypto();
+    return encoded.map((one) => new crypto.X509Certificate(one));
   } catch {
     const hint = isBinary(content.bytes) ? '; a PFX file goes in "tls.pfx"' : "";
     throw unusable(content, `it holds something that is not a valid certificate${hint}`);
@@ -37,7 +38,10 @@ export async function readKey(content: Content, password: string | undefined): P
     throw unusable(content, "the key is encrypted, and no password was given");
   }
   try {
-    return createPrivateKey({ key: block.pem, passphrase: isEncrypted ? password : undefined });
+    return nodeCrypto().createPrivateKey({
+      key: block.pem,
+      passphrase: isEncrypted ? password : undefined,
+    });
   } catch {
     if (!isEncrypted) throw unusable(content, "the key is damaged, or of an unknown kind");
   }

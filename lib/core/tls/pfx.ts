@@ -1,7 +1,6 @@
 import { Buffer } from "node:buffer";
-import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
-import { getBuiltinModule } from "node:process";
-import { messageOf } from "../../base/mod.ts";
+import type { KeyObject, X509Certificate } from "node:crypto";
+import { messageOf, nodeCrypto, nodeTls } from "../../base/mod.ts";
 import { type Content, unusable } from "./sources.ts";
 
 /** Deno, unlike Node, keeps what it unpacked as PEM. It has no other way to open a PFX file. */
@@ -16,14 +15,13 @@ export function readPfx(
   content: Content,
   password: string | undefined,
 ): { key: KeyObject; certificates: X509Certificate[] } {
-  // It is slow to load, and few apps need it.
-  const { createSecureContext } = getBuiltinModule("node:tls");
+  const crypto = nodeCrypto();
   try {
     const options = { pfx: Buffer.from(content.bytes), passphrase: password };
-    const { cert, key, ca = [] }: Unpacked = createSecureContext(options).context;
+    const { cert, key, ca = [] }: Unpacked = nodeTls().createSecureContext(options).context;
     return {
-      key: createPrivateKey(key),
-      certificates: [cert, ...ca].map((pem) => new X509Certificate(pem)),
+      key: crypto.createPrivateKey(key),
+      certificates: [cert, ...ca].map((pem) => new crypto.X509Certificate(pem)),
     };
   } catch (error) {
     throw unusable(content, explain(messageOf(error), password));

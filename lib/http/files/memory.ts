@@ -1,6 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { createHash } from "node:crypto";
-import type { Awaitable } from "../../base/mod.ts";
+import { type Awaitable, nodeCrypto } from "../../base/mod.ts";
 import { compressBytes, type ContentCoding } from "../compression.ts";
 import { openFound } from "./content.ts";
 import type { Found } from "./root.ts";
@@ -94,7 +93,7 @@ function hasSettled({ info }: Found): boolean {
 }
 
 async function hashOfFile(found: Found): Promise<string> {
-  const hash = createHash("sha256");
+  const hash = nodeCrypto().createHash("sha256");
   for await (const part of (await openFound(found)).readable) hash.update(part);
   return toTag(hash.digest());
 }

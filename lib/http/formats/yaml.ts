@@ -3,108 +3,142 @@
  * @module
  */
 import {
-  CST,
-  type Document,
-  isScalar,
-  Lexer,
-  LineCounter,
-  parseAllDocuments,
-  stringify,
-  visit,
-} from "yaml";
-import { FormatError, messageOf, needing } from "../../base/mod.ts";
+  constructFromEvents,
+  CORE_SCHEMA,
+  dump,
+  type Event,
+  EVENT_ID,
+  getScalarValue,
+  mergeTag,
+  parseEvents,
+  YAMLException,
+} from "js-yaml";
+import { FormatError } from "../../base/mod.ts";
 import { isDeeperThan, tooDeep } from "./depth.ts";
 
 /** Bounds what aliases may expand to, which stops "billion laughs" documents. */
 const MOST_ALIASES = 100;
+const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
+/** A closing bracket that is the first thing on its line. */
+const LEADING_BRACKET = /([\r\n] *)([\]}])/g;
+const MARKED_BRACKET = /([\r\n] *) ([\]}])/g;
+
+/** Events, and the text that their offsets refer to. */
+interface Parsed {
+  readonly source: string;
+  readonly events: Event[];
+}
 
 /** Parses one YAML document into JSON values. Returns undefined if it has no content. */
 export function parseYaml(text: string, depth: number): unknown {
-  // The library takes a lone carriage return for text, although YAML calls it a line break.
-  const source = text.replace(/\r(?!\n)/g, "\n");
-  checkTokens(source, depth);
-  const lines = new LineCounter();
-  const parse = () =>
-    parseAllDocuments(source, {
-      schema: "core",
-      merge: true,
-      resolveKnownTags: false,
-      // The library's own check takes quadratic time.
-      uniqueKeys: false,
-      prettyErrors: false,
-      lineCounter: lines,
-      logLevel: "error",
-    });
-  const documents = needing("Reading YAML", "--allow-env=LOG_TOKENS,LOG_STREAM", parse);
-  const invalid = (reason: string, offset = 0) =>
-    new FormatError(
-      "invalid_syntax",
-      `The YAML is not valid at line ${lines.linePos(offset).line}: ${reason}`,
-    );
-
-  const [error] = documents.flatMap((document) => document.errors);
-  if (error?.code === "RESOURCE_EXHAUSTION") throw tooDeep("YAML", depth);
-  if (error) throw invalid(error.message, error.pos[0]);
-  const [document, second] = documents.filter(hasContent);
-  if (second) throw invalid("a second document starts here", second.range[0]);
-  if (!document) return undefined;
-
-  const value = toValue(document, depth);
-  visit(document, {
-    Map(_key, map) {
-      const seen = new Set<string>();
-      for (const { key } of map.items) {
-        if (!isScalar(key) || typeof key.value === "symbol") continue;
-        const name = String(key.value);
-        if (seen.has(name)) throw invalid(`the key "${name}" is repeated`, key.range?.[0]);
-        seen.add(name);
-      }
-    },
-  });
-  return value;
-}
-
-function hasContent({ contents }: Document): boolean {
-  return contents !== null && !(isScalar(contents) && contents.source === "" && !contents.value);
-}
-
-/** The lexer is quick, while a long run of brackets or aliases takes the parser minutes. */
-function checkTokens(source: string, depth: number): void {
-  let level = 0;
-  let aliases = 0;
-  let isText = false;
-  for (const token of new Lexer().lex(source)) {
-    if (!isText) {
-      if (token === "[" || token === "{") level++;
-      if (token === "]" || token === "}") level--;
-      if (token.startsWith("*")) aliases++;
-    }
-    if (level > depth) throw tooDeep("YAML", depth);
-    if (aliases > MOST_ALIASES) throw tooManyAliases();
-    isText = token === CST.SCALAR;
-  }
-}
-
-function tooManyAliases(): FormatError {
-  return new FormatError("too_complex", `The YAML expands more than ${MOST_ALIASES} aliases`);
-}
-
-function toValue(document: Document, depth: number): unknown {
+  let parsed: Parsed = { source: text, events: [] };
   let value: unknown;
   try {
-    value = document.toJS({ maxAliasCount: MOST_ALIASES });
+    parsed = onlyDocument(parseLeniently(text, depth));
+    checkAliases(parsed);
+    [value] = constructFromEvents(parsed.events, { source: parsed.source, schema: SCHEMA });
   } catch (cause) {
     if (cause instanceof RangeError) throw tooDeep("YAML", depth);
-    const reason = messageOf(cause);
-    if (reason.includes("alias count")) throw tooManyAliases();
-    throw new FormatError("invalid_syntax", `The YAML is not valid: ${reason}`, { cause });
+    if (!(cause instanceof YAMLException)) throw cause;
+    if (cause.reason.includes("maxDepth")) throw tooDeep("YAML", depth);
+    throw notValid(cause, parsed);
   }
   if (isDeeperThan(value, depth)) throw tooDeep("YAML", depth);
   return value;
 }
 
-/** Writes JSON values as YAML. */
+/** Writes JSON values as YAML. `no` and `on` are quoted, and so stay text for YAML 1.1 readers. */
 export function writeYaml(value: unknown): string {
-  // Quoting `no` and `on` keeps them text for YAML 1.1 readers too.
-  return stringify(value, { compat: "yaml-1.1", lineWidth: 0 });
+  return dump(value, { lineWidth: -1, noRefs: true, quoteStyle: "double" });
+}
+
+function parse(source: string, depth: number): Parsed {
+  // The parser's own count of levels runs ahead of ours, so it only guards the stack.
+  return { source, events: parseEvents(source, { maxDepth: depth + 3 }) };
+}
+
+/**
+ * People close a list under its key, as in JSON, although YAML wants the bracket indented. Most
+ * parsers allow that; for this one such brackets are indented, except where they are text.
+ */
+function parseLeniently(text: string, depth: number): Parsed {
+  try {
+    return parse(text, depth);
+  } catch (error) {
+    if (!(error instanceof YAMLException && error.reason === "deficient indentation")) throw error;
+  }
+  const { source, events } = parse(text.replace(LEADING_BRACKET, "$1 $2"), depth);
+  let mended = "";
+  let end = 0;
+  for (const event of events) {
+    if (event.type !== EVENT_ID.SCALAR || event.valueStart < 0) continue;
+    // The line break before a block of text belongs to the pattern.
+    const start = Math.max(end, event.valueStart - 1);
+    mended += source.slice(end, start);
+    end = event.valueEnd;
+    mended += source.slice(start, end).replace(MARKED_BRACKET, "$1$2");
+  }
+  return parse(mended + source.slice(end), depth);
+}
+
+/** Keeps the one document that has content. Editors leave empty ones, as after a last `---`. */
+function onlyDocument({ source, events }: Parsed): Parsed {
+  const starts = [...events.keys()].filter((at) => events[at].type === EVENT_ID.DOCUMENT);
+  const [first, second] = starts.filter((at) => !isEmpty(events[at + 1]));
+  if (second !== undefined) {
+    YAMLException.throwAt(source, startOf(events[second + 1]), "a second document starts here");
+  }
+  if (first === undefined) return { source, events: [] };
+  return { source, events: events.slice(first, starts.find((at) => at > first)) };
+}
+
+function isEmpty(content: Event): boolean {
+  if (content.type === EVENT_ID.SCALAR) return content.valueStart < 0 && content.tagStart < 0;
+  return content.type === EVENT_ID.POP;
+}
+
+/** Counts each alias as often as it would be copied out, which the library does not bound. */
+function checkAliases({ source, events }: Parsed): void {
+  const anchors = new Map<string, { aliases: number }>();
+  const open: { aliases: number }[] = [];
+  for (const event of events) {
+    if (event.type === EVENT_ID.POP) {
+      open.pop();
+    } else if (event.type === EVENT_ID.ALIAS) {
+      const target = anchors.get(source.slice(event.anchorStart, event.anchorEnd));
+      const aliases = 1 + (target?.aliases ?? 0);
+      for (const node of open) node.aliases += aliases;
+      const isCycle = target !== undefined && open.includes(target);
+      if (isCycle || open[0].aliases > MOST_ALIASES) {
+        throw new FormatError("too_complex", `The YAML expands more than ${MOST_ALIASES} aliases`);
+      }
+    } else {
+      const node = { aliases: 0 };
+      if (event.type !== EVENT_ID.SCALAR) open.push(node);
+      if (event.type !== EVENT_ID.DOCUMENT && event.anchorStart >= 0) {
+        anchors.set(source.slice(event.anchorStart, event.anchorEnd), node);
+      }
+    }
+  }
+}
+
+/** The library's own error is not kept as the cause: it holds the text, which may be secret. */
+function notValid({ reason, mark }: YAMLException, { source, events }: Parsed): FormatError {
+  if (reason === "duplicated mapping key") {
+    const key = events.find((event) => startOf(event) === mark?.position);
+    if (key?.type === EVENT_ID.SCALAR) {
+      reason = `the key "${getScalarValue(source, key)}" is repeated`;
+    }
+  } else if (/^unknown \w+ tag/.test(reason)) {
+    reason = "it has an unknown tag; put text that starts with ! in quotes";
+  } else if (reason.startsWith("unidentified alias")) {
+    reason = "an alias has no anchor; put text that starts with * in quotes";
+  }
+  const line = (mark?.line ?? 0) + 1;
+  return new FormatError("invalid_syntax", `The YAML is not valid at line ${line}: ${reason}`);
+}
+
+function startOf(event: Event): number {
+  if ("valueStart" in event) return event.valueStart;
+  return "start" in event ? event.start : -1;
 }

@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import type { Redis, RedisOptions } from "ioredis";
 import { messageOf, readPemFiles, StoreError, withoutStack } from "../../base/mod.ts";
 import type { RedisSettings } from "./options.ts";
@@ -121,5 +120,6 @@ export class PromptClient {
 
 async function tlsOptionsOf({ tls, host }: RedisSettings): Promise<RedisOptions["tls"]> {
   if (!tls) return undefined;
+  const { isIP } = await import("node:net");
   return { ...await readPemFiles(tls), servername: isIP(host) ? undefined : host };
 }
