@@ -5,7 +5,7 @@ import { readCommand } from "../../lib/ui/host/messages.ts";
 import { toPageName } from "../../lib/ui/model/names.ts";
 import { isPermitted } from "../../lib/ui/server/users.ts";
 import { awkwardText, garbled, seeded, textOf, unlessRefused } from "../support/properties.ts";
-import { connectHost, dial, run, startPages } from "../ui/server/support.ts";
+import { connectHost, type dial, run, startPages } from "../ui/server/support.ts";
 import { damaged } from "./damaged.ts";
 
 type Line = Awaited<ReturnType<typeof dial>>;
