@@ -58,13 +58,14 @@ export function filesFor(code: string): Record<string, string> {
   return Object.assign({}, ...FILES.map(([pattern, files]) => pattern.test(code) ? files : {}));
 }
 
-/** The variables that examples read. Any that is not a URL is a secret. */
+/** The variables that examples read. Any that is not a URL or a port is a secret. */
 export function variablesFor(code: string): Record<string, string> {
   const secret = `whsec_${btoa("The same thirty-two random bytes")}`;
   const names = Array.from(code.matchAll(/(?:env\.get|env\.mount)\("(\w+)"/g), ([, name]) => name);
   return {
     ...Object.fromEntries(names.map((name) => [name, secret])),
     PORTICO_VAULT_KEY: secret,
+    FUNCTIONS_CUSTOMHANDLER_PORT: "0",
     PG_ADMIN_URL: "postgresql://rotator:password@db.example/desk",
     REDIS_ADMIN_URL: "redis://rotator:password@cache.example",
   };
