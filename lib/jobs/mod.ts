@@ -24,5 +24,5 @@ export { listTimers, timer } from "./timers/timer.ts";
 export type * from "./timers/types.ts";
 export { listSchedules, schedule } from "./schedules/schedule.ts";
 export type * from "./schedules/types.ts";
-export { watchFiles } from "./watch/watch-files.ts";
+export { listFileWatchers, watchFiles } from "./watch/watch-files.ts";
 export type * from "./watch/types.ts";

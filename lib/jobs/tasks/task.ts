@@ -17,7 +17,7 @@ import { POLICY_KEYS, readPolicy } from "./policy.ts";
 import { Pool, poolsOf } from "./pool.ts";
 import { createRuns } from "./runs.ts";
 import type { SubmitOptions, Task, TaskCall, TaskHandler, TaskOptions, TaskRun } from "./types.ts";
-import { inputPreparer, resultPreparer } from "./values.ts";
+import { inputPreparer, readDefaults, resultPreparer } from "./values.ts";
 import { readWork, type Work } from "./work.ts";
 
 const KEYS = ["name", "input", "result", "defaults", "followUp", ...POLICY_KEYS];
@@ -61,14 +61,12 @@ export function task<
   const subject = `The task ${show(checkText("name", options.name))}`;
   return whileDeclaring(subject, () => {
     const work = readWork(handler, { root: app.root, worker: options.worker });
-    const declared = declareTask(app, options as TaskOptions, work);
+    const handle = declareTask(app, options as TaskOptions, work);
     const listed = app.shared(tasksOf);
-    const handle = {
-      ...declared,
-      remove() {
-        listed.delete(handle);
-        declared.remove();
-      },
+    const { remove } = handle;
+    handle.remove = () => {
+      listed.delete(handle);
+      remove();
     };
     listed.add(handle);
     return handle;
@@ -98,7 +96,8 @@ export function declareTask<Input>(
   const engines = app.shared(enginesOf);
   if (engines.has(name)) throw new SetupError("duplicate_name", "Its name is already in use");
   const policy = readPolicy(options);
-  const prepareInput = inputPreparer(options);
+  let defaults = readDefaults(options.defaults);
+  const prepareInput = inputPreparer(options, () => defaults);
   const prepareResult = resultPreparer(options);
   const followUp = readFollowUp(app, options.followUp);
   const pool = poolFor(app, options);
@@ -121,10 +120,14 @@ export function declareTask<Input>(
   ];
 
   const runs = createRuns(engine);
+  const subject = `The task ${show(name)}`;
+  function checkPresent(): void {
+    if (engines.get(name) === engine) return;
+    throw new SetupError("invalid_state", `${subject} has been removed`);
+  }
+
   async function submit(input?: unknown, submitOptions?: SubmitOptions): Promise<TaskRun> {
-    if (engines.get(name) !== engine) {
-      throw new SetupError("invalid_state", `The task ${show(name)} has been removed`);
-    }
+    checkPresent();
     const record = engine.ledger.draft(await prepareInput(input), submitOptions);
     return await engine.present(await engine.ledger.add(record));
   }
@@ -133,7 +136,9 @@ export function declareTask<Input>(
     ...runs,
     name,
     input: options.input,
-    defaults: { ...options.defaults },
+    get defaults() {
+      return { ...defaults };
+    },
     submit,
     async run(input, { signal, ...submitOptions } = {}) {
       checkSignal(signal)?.throwIfAborted();
@@ -144,6 +149,18 @@ export function declareTask<Input>(
         if (signal?.aborted) await runs.cancel(id);
         throw error;
       }
+    },
+    async edit(changes) {
+      checkKeys("task.edit", changes, ["defaults", "handler"]);
+      checkPresent();
+      const { handler } = changes;
+      const place = { root: app.root, worker: options.worker };
+      const newWork = handler === undefined
+        ? undefined
+        : whileDeclaring(subject, () => readWork(handler, place));
+      if (newWork) await newWork.check();
+      defaults = whileDeclaring(subject, () => readDefaults(changes.defaults, defaults));
+      work = newWork ?? work;
     },
     remove() {
       if (engines.get(name) !== engine) return;

@@ -227,6 +227,15 @@ export type TaskArguments<Given, Options> = undefined extends Given
   ? [input?: Given, options?: Options]
   : [input: Given, options?: Options];
 
+/** What can be changed in a task. */
+export interface TaskChanges<Input = unknown, Result = unknown> {
+  /** Replaces these fields of the defaults, for the runs that are submitted from now on. */
+  defaults?: Partial<Input>;
+  /** Does the work from the next attempt on: a function, or the path or URL of a module. */
+  // Typed as a method, so that a task with any input still counts as a `Task`.
+  handler?: { handle(call: TaskCall<Input>): Awaitable<Result> }["handle"] | string | URL;
+}
+
 /** Durable work. `Given` is the input as callers write it, without what has a default. */
 export interface Task<Input = unknown, Result = unknown, Given = Input>
   extends TaskRuns<Input, Result>, Removable {
@@ -240,4 +249,6 @@ export interface Task<Input = unknown, Result = unknown, Given = Input>
   submit(...call: TaskArguments<Given, SubmitOptions>): Promise<TaskRun<Input, Result>>;
   /** Submits a run and waits for its result. If `signal` aborts, the run is cancelled. */
   run(...call: TaskArguments<Given, SubmitOptions & { signal?: AbortSignal }>): Promise<Result>;
+  /** Changes it from now on, in this process and until that ends. */
+  edit(changes: TaskChanges<Input, Result>): Promise<void>;
 }

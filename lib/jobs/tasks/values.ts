@@ -6,16 +6,28 @@ import type { TaskOptions } from "./types.ts";
 /** Returns a copy of a value as it is to be stored, or throws if it cannot be. */
 export type Preparer = (value: unknown) => Awaitable<unknown>;
 
-/** Makes the preparer of a task's inputs, which also lays them over its defaults. */
-export function inputPreparer({ name, input, defaults }: TaskOptions): Preparer {
+/** Input fields for every run. */
+export type Defaults = Readonly<Record<string, unknown>> | undefined;
+
+/** Checks the option `defaults`, and lays it over the earlier ones. */
+export function readDefaults(given: unknown, earlier?: Defaults): Defaults {
+  if (given === undefined) return earlier;
+  if (!isRecord(given)) throw invalidOption("defaults", "an object", given);
+  return withDefaults(given, earlier ?? {}) as Defaults;
+}
+
+/** Makes the preparer of a task's inputs, which also lays them over its defaults of the moment. */
+export function inputPreparer({ name, input }: TaskOptions, defaults: () => Defaults): Preparer {
   const prepare = preparer(`input of the task ${show(name)}`, input);
-  if (defaults === undefined) return prepare;
-  if (!isRecord(defaults)) throw invalidOption("defaults", "an object", defaults);
-  return (value = {}) => {
-    if (!isRecord(value)) return prepare(value);
-    const given = Object.entries(value).filter(([, field]) => field !== undefined);
-    return prepare({ ...defaults, ...Object.fromEntries(given) });
-  };
+  return (value) => prepare(withDefaults(value, defaults()));
+}
+
+function withDefaults(value: unknown, defaults: Defaults): unknown {
+  if (defaults === undefined) return value;
+  if (value === undefined) return defaults;
+  if (!isRecord(value)) return value;
+  const given = Object.entries(value).filter(([, field]) => field !== undefined);
+  return { ...defaults, ...Object.fromEntries(given) };
 }
 
 /** Makes the preparer of a task's results. */

@@ -29,7 +29,8 @@ export function watchFiles(
   const settings = whileDeclaring(subject, () => readSettings(options, subject, app.root));
   const watcher = new Watcher(app, settings, read({ ...options, handler }));
   const attached = runWithApp(app, watcher);
-  return {
+  const listed = app.shared(watchersOf);
+  const handle: FileWatcher = {
     name,
     folder: settings.selection.folder,
     ready: () => watcher.ready,
@@ -42,6 +43,20 @@ export function watchFiles(
       watcher.terms = read({ ...watcher.terms, ...changes });
     },
     status: () => watcher.status(),
-    remove: () => attached.remove(),
+    remove() {
+      listed.delete(handle);
+      attached.remove();
+    },
   };
+  listed.add(handle);
+  return handle;
+}
+
+/** The app's file watchers, oldest first. */
+export function listFileWatchers(app: App): FileWatcher[] {
+  return [...app.shared(watchersOf)];
+}
+
+function watchersOf(): Set<FileWatcher> {
+  return new Set();
 }
