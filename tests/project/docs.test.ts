@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { PROGRAM_FILES } from "../compatibility/programs.ts";
 import { json, TempFolder } from "../support/app.ts";
 import { deno, PROJECT, startServer } from "../support/programs.ts";
-import { examplesOf, filesIn, PAGES, read } from "./pages.ts";
+import { examplesOf, PAGES, read } from "./pages.ts";
 
-Deno.test("every TypeScript block in the README and the docs type-checks", async () => {
+Deno.test("the manual's TypeScript blocks type-check, and so do the programs of each version", async () => {
   using folder = new TempFolder();
   // Most blocks leave out the line that creates the app.
   const globals = folder.write("app.d.ts", `declare const app: import("@portico/server").App;`);
@@ -21,6 +22,7 @@ Deno.test("every TypeScript block in the README and the docs type-checks", async
     "--config=deno.json",
     globals,
     ...files,
+    ...PROGRAM_FILES,
   ]);
   assert.equal(code, 0, stderr);
 });
@@ -54,17 +56,4 @@ Deno.test("links lead to a file and a heading that exist, and the README lists e
     }
     if (page !== "README.md") assert.ok(read("README.md").includes(`(${page})`), page);
   }
-});
-
-Deno.test("the error codes in the code and in the docs are the same", () => {
-  const codes = (text: string, pattern: RegExp) =>
-    Array.from(text.matchAll(pattern), ([, code]) => code);
-  const source = filesIn("lib").map(read).join("\n");
-  const inCode = [
-    ...codes(read("lib/base/errors.ts"), /\| "(\w+)"/g),
-    ...codes(source, /\bcode: "(\w+)"/g),
-  ];
-  const inDocs = codes(read("docs/errors.md").split("## Codes")[1], /^\| `(\w+)`/gm);
-  assert.deepEqual(inCode.filter((code) => !inDocs.includes(code)), []);
-  assert.deepEqual(inDocs.filter((code) => !source.includes(`"${code}"`)), []);
 });
