@@ -171,10 +171,10 @@ Deno.test("a key set is discovered, cached, and followed through a rollover and 
   [published, fetches] = [{ keys: [old.public] }, 0];
   for (const token of [oldToken, await tokenBy(old)]) assert.equal(await json(ask(token)), "old");
   published = { keys: [next.public] };
-  assert.equal(await status(ask(await tokenBy(next))), 401);
   assert.equal(fetches, 1);
-  clock.advance(61);
   assert.equal(await json(ask(await tokenBy(next))), "next");
+  assert.equal(fetches, 2);
+  clock.advance(61);
   assert.equal(await status(ask(oldToken)), 401);
   assert.equal((await jwt({ jwks: published, audience: false })(await tokenBy(next))).sub, "next");
 });
@@ -221,4 +221,64 @@ Deno.test("a token that names no key is tried with each, and a failed fetch is n
   using _clock = fakeClock();
   for (let count = 0; count < 3; count++) await assert.rejects(verify(token), { status: 503 });
   assert.equal(fetches, 1);
+});
+
+/** An issuer whose key set starts empty, and a verifier that fetches it. */
+async function publisher(app) {
+  const state = { keys: [], fetches: 0 };
+  app.get("/keys", () => (state.fetches++, { keys: state.keys }));
+  await app.listen({ port: 0 });
+  return Object.assign(state, { verify: jwt({ jwks: `${app.url}/keys`, audience: false }) });
+}
+
+async function newKey(kid?: string) {
+  const { privateKey, publicKey } = generateKeyPairSync("ec", { namedCurve: "P-256" });
+  const token = await jwt({ key: pemOf(privateKey) }).sign({ sub: "kim" }, { keyId: kid });
+  return { token, jwk: { ...publicKey.export({ format: "jwk" }), kid } };
+}
+
+Deno.test("a key that joins a set just after a fetch works at once, named or not", async () => {
+  for (const [known, added] of [[["a"], "b"], [[undefined]], [[undefined, undefined]]]) {
+    await using app = testApp();
+    const issuer = await publisher(app);
+    const old = await Promise.all(known.map(newKey));
+    issuer.keys = old.map(({ jwk }) => jwk);
+    for (const { token } of old) await issuer.verify(token);
+    assert.equal(issuer.fetches, 1);
+
+    const { jwk, token } = await newKey(added);
+    issuer.keys.push(jwk);
+    await Promise.all([1, 2, 3].map(() => issuer.verify(token)));
+    assert.equal(issuer.fetches, 2);
+  }
+});
+
+Deno.test("unknown keys cause ever fewer fetches, but do not hold up a set's first key", async () => {
+  using clock = fakeClock();
+  await using app = testApp();
+  const issuer = await publisher(app);
+  const [first, second, junk] = await Promise.all(["first", "second", "junk"].map(newKey));
+  const fetchesInJunk = async (seconds) => {
+    const before = issuer.fetches;
+    for (let count = 0; count < seconds * 2; count++) {
+      await refuses(issuer.verify, junk.token, /is not valid/);
+      clock.advance(0.5);
+    }
+    return issuer.fetches - before;
+  };
+  await fetchesInJunk(10);
+  issuer.keys.push(first.jwk);
+  clock.advance(1);
+  await issuer.verify(first.token);
+
+  clock.advance(60);
+  // At 0, 1, 3, 7, 15 and 31 seconds, and then every 30.
+  assert.equal(await fetchesInJunk(40), 6);
+  assert.equal(await fetchesInJunk(60), 2);
+
+  clock.advance(60);
+  await refuses(issuer.verify, second.token, /is not valid/);
+  issuer.keys.push(second.jwk);
+  clock.advance(1);
+  await issuer.verify(second.token);
 });

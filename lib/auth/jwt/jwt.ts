@@ -153,7 +153,7 @@ async function verifySignature(
   const checks = { ...claimChecks, algorithms: algorithms as string[] };
   let failure: unknown;
   const candidates = [...verifying];
-  for (const key of candidates) {
+  for (let key = candidates.shift(); key; key = candidates.shift()) {
     try {
       return { claims: (await jwtVerify(token, key, checks)).payload };
     } catch (error) {
@@ -161,7 +161,7 @@ async function verifySignature(
       failure = error;
       // During a rollover, a token that names no key suits several.
       if (error instanceof errors.JWKSMultipleMatchingKeys) {
-        for await (const match of error) candidates.push(() => match);
+        for await (const match of error) candidates.unshift(() => match);
       } else if (!(error instanceof errors.JWSSignatureVerificationFailed)) break;
     }
   }

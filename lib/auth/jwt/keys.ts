@@ -60,8 +60,8 @@ export function fixedKeys(options: JwtOptions<unknown>): Keys {
   const { jwks } = options;
   const algorithms = pin(options, ASYMMETRIC);
   const isLocal = typeof jwks === "object" && !(jwks instanceof URL);
-  const keySet = isLocal ? createLocalJWKSet(jwks as JSONWebKeySet) : remoteKeySet(options);
-  return { algorithms, verifying: [keySet] };
+  const verifying = isLocal ? [createLocalJWKSet(jwks as JSONWebKeySet)] : remoteKeySet(options);
+  return { algorithms, verifying };
 }
 
 /** The option `algorithms`, which must be among the suitable ones and defaults to them. */

@@ -44,7 +44,7 @@ export interface JwtOptions<User = JwtClaims> {
   maxCached?: number;
   /** How long a fetched key set is used. Default `"10m"`. */
   jwksMaxAge?: Duration;
-  /** The least time between fetches for a key that is not in the set. Default `"30s"`. */
+  /** The longest pause between fetches for unknown keys, which doubles from 1 s. Default `"30s"`. */
   jwksCooldown?: Duration;
   /** Turns the claims into the user, or refuses with nothing. It runs for every request. */
   user?: (claims: JwtClaims, c?: Context) => Awaitable<User | undefined>;
