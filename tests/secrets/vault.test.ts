@@ -149,6 +149,20 @@ Deno.test("a backend is initialised and unlocked at start, and closed at stop", 
   assert.deepEqual(calls.slice(2), ["read", "close", "init", "read", "unlock", "close"]);
 });
 
+Deno.test("a close that never ends is given up at the timeout, and the stop goes on", async () => {
+  await using app = testApp();
+  const signals = [];
+  const close = (options) => new Promise(() => signals.push(options?.signal));
+  for (const name of ["one", "two"]) {
+    vault(app, { name, backend: { read: () => undefined, close }, timeout: 20 });
+  }
+  await app.start();
+  const logged = Deno.inspect(await app.logged(), { depth: 9, strAbbreviateSize: 1e4 });
+  assert.match(logged, /"one" could not close: it did not answer within 20 ms/);
+  assert.match(logged, /"two" could not close/);
+  assert.deepEqual(signals.map(({ aborted }) => aborted), [true, true]);
+});
+
 Deno.test("a vault that cannot be unlocked stops the start", async () => {
   await using app = testApp();
   const backend = { ...memoryBackend(), unlock: () => Promise.reject(new Error("Bad token")) };

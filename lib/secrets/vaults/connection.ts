@@ -84,7 +84,8 @@ export class Connection {
     if (this.isClosed) return;
     this.#closing.abort(new SetupError("invalid_state", `${this.#subject} has been closed`));
     clearTimeout(this.#timer);
-    if (this.#initialised) await this.#backend.close?.();
+    if (!this.#initialised) return;
+    await this.#limited("close", (options) => this.#backend.close?.(options), []);
   }
 
   #init(): Promise<void> {
@@ -114,9 +115,16 @@ export class Connection {
     Deno.unrefTimer(this.#timer);
   }
 
-  /** Gives up even on a backend that ignores its signal. */
-  async #inTime<Result>(action: string, work: Work<Result>, given?: AbortSignal): Promise<Result> {
-    const sources = [this.#closing.signal, ...given ? [given] : []];
+  #inTime<Result>(action: string, work: Work<Result>, given?: AbortSignal): Promise<Result> {
+    return this.#limited(action, work, [this.#closing.signal, ...given ? [given] : []]);
+  }
+
+  /** Gives up at the timeout or when a source aborts, even on a backend that ignores its signal. */
+  async #limited<Result>(
+    action: string,
+    work: Work<Result>,
+    sources: readonly AbortSignal[],
+  ): Promise<Result> {
     for (const source of sources) source.throwIfAborted();
     const call = new AbortController();
     const ended = Promise.withResolvers<never>();
@@ -133,7 +141,8 @@ export class Connection {
     try {
       return await Promise.race([ended.promise, work({ signal: call.signal })]);
     } catch (cause) {
-      if (cause instanceof PorticoError || (given?.aborted && cause === given.reason)) throw cause;
+      const isAbort = sources.some(({ aborted, reason }) => aborted && cause === reason);
+      if (cause instanceof PorticoError || isAbort) throw cause;
       const message = `${this.#subject} could not ${action}: ${messageOf(cause)}`;
       throw new PorticoError("vault_failed", message, { cause });
     } finally {

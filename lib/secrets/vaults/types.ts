@@ -32,7 +32,7 @@ export interface VaultBackend {
   /** Logs in. If it returns when the login expires, it is called again shortly before that. */
   unlock?(options: VaultCallOptions): Awaitable<Date | void>;
   /** Runs when the app stops or the vault is removed, if the vault has been used. */
-  close?(): Awaitable<void>;
+  close?(options?: VaultCallOptions): Awaitable<void>;
 }
 
 /** When a vault's backend is unlocked. */
