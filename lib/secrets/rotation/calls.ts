@@ -30,8 +30,7 @@ export class Calls {
 
   /** The message of an error, with no secret in it. */
   explain(error: unknown): string {
-    const { pending, live, spent } = this.journal.state;
-    for (const issued of [pending?.plan, ...live, ...spent]) this.#redactor.addMark(issued?.mark);
+    if (!this.job.credential.isMarkPublic) this.#learnMarks();
     return this.#redactor.redact(messageOf(error));
   }
 
@@ -120,6 +119,21 @@ export class Calls {
     for (const [name, value] of Object.entries(outputs)) {
       if (getOwn(this.job.credential.outputs, name) !== "public") this.#redactor.add(toText(value));
     }
+  }
+
+  #learnMarks(): void {
+    const { pending, live, spent } = this.journal.state;
+    const all: (Pick<Issued, "id" | "mark"> & { summary?: string })[] = [
+      ...pending ? [{ ...pending.plan, id: pending.id }] : [],
+      ...live,
+      ...spent,
+    ];
+    // Lists and the history show these anyway.
+    const published = [
+      this.job.credential.resource,
+      ...all.flatMap(({ id, summary = "" }) => [id, summary]),
+    ];
+    for (const { mark } of all) this.#redactor.addMark(mark, published);
   }
 
   #step(id: string) {

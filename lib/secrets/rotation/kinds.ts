@@ -54,6 +54,8 @@ export interface RotationCredential<Mark = unknown, Material = unknown> {
   readonly outputs: Readonly<Record<string, "secret" | "public">>;
   /** Outputs that are of no use alone, each with the one that a job must then deliver too. */
   readonly companions?: Readonly<Record<string, string>>;
+  /** Says that its marks hold only ids and names, which errors may then show. Default false. */
+  readonly isMarkPublic?: boolean;
   /** Allows one job on the resource, as a second would overwrite what the first delivered. */
   readonly isExclusive?: boolean;
   /** How many credentials stay valid, the newest included. Default 2. */

@@ -32,10 +32,13 @@ export class Redactor {
     for (const text of longTextsIn(material)) this.add(text);
   }
 
-  /** Learns what may be secret in a mark. For some services, only a key itself can revoke it. */
-  addMark(mark: unknown): void {
+  /**
+   * Learns what may be secret in a mark. For some services, only a key itself can revoke it, and a
+   * key can look like any id. So only what one of the `published` texts has is left out.
+   */
+  addMark(mark: unknown, published: readonly string[]): void {
     for (const text of longTextsIn(mark)) {
-      if (LIKE_A_KEY.test(text)) this.add(text);
+      if (LIKE_A_KEY.test(text) && !published.some((one) => one.includes(text))) this.add(text);
     }
   }
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Version } from "./stand-in/key-vault.ts";
-import { lostReply, type StandIn, unavailable } from "./stand-in/mod.ts";
+import { failure, lostReply, type StandIn, unavailable } from "./stand-in/mod.ts";
 import { certificateJob, cosmosJob, secretJob, setUp } from "./support.ts";
 
 /** Requests that change something, for which a lost reply differs from a refusal. */
@@ -136,4 +136,19 @@ Deno.test("a failure at any request leaves the held credential valid; the next r
       t.step({ name: describe.name, fn: () => failEveryRequest(describe), ...SIDE_BY_SIDE })
     ),
   );
+});
+
+Deno.test("an error shows the subscription or the principal that it is about", async () => {
+  for (const [job, change] of [[cosmosJob(), /regenerateKey$/], [secretJob(), /addPassword$/]]) {
+    await using world = await setUp();
+    world.cloud.entra.add("billing");
+    await world.register(job);
+    let guid;
+    world.cloud.divert(change, (line) => {
+      [guid] = /[\da-f]{8}-[\da-f-]{27}/.exec(line);
+      return failure(403, "AuthorizationFailed", `No access to ${guid}`);
+    });
+    const { message } = await world.run().catch((error) => error);
+    assert.ok(message.includes(`No access to ${guid}`), message);
+  }
 });

@@ -361,3 +361,43 @@ Deno.test("no secret reaches an error, the history, the log or the store's files
   assert.match(everything, /failed to retire/);
   for (const secret of secrets) assert.ok(!everything.includes(secret.slice(-12)));
 });
+
+Deno.test("an error shows the ids in a mark, and masks a secret that looks like one", async () => {
+  const guid = crypto.randomUUID();
+  const cases = [
+    { isShown: true, plan: ({ id }) => ({ mark: id }) },
+    { isShown: true, plan: () => ({ mark: guid, summary: `Add a key to ${guid}` }) },
+    { isShown: true, plan: () => ({ mark: guid }), resource: `tenants/${guid}` },
+    { isShown: true, plan: () => ({ mark: crypto.randomUUID() }), isMarkPublic: true },
+    { isShown: false, plan: () => ({ mark: crypto.randomUUID() }) },
+    { isShown: false, plan: () => ({ mark: guid, material: guid }), isMarkPublic: true },
+  ];
+  for (const { isShown, plan, ...declared } of cases) {
+    await using app = testApp();
+    let failing, quoted;
+    const quote = (step, mark) => {
+      if (failing === step) throw new Error(`No access to ${quoted = mark}`);
+    };
+    const credential = credentialKind({
+      key: "token",
+      settings: t.Object({}),
+      credential: () => ({
+        resource: "service",
+        defaultName: "job",
+        outputs: { Token: "secret" },
+        keep: 1,
+        ...declared,
+        plan: (context) => ({ material: null, summary: "Add a key", ...plan(context) }),
+        create: ({ mark }) => quote("create", mark) ?? { Token: "a token" },
+        retire: (mark) => quote("retire", mark),
+      }),
+    });
+    const rotations = world().rotationIn(app, { credentials: [credential] });
+    await rotations.register({ ...job(), token: {} });
+    await rotations.run("job");
+    for (failing of ["create", "retire"]) {
+      const { message } = await rotations.run("job").catch((error) => error);
+      assert.ok(message.includes(`No access to ${isShown ? quoted : "********"}`), message);
+    }
+  }
+});

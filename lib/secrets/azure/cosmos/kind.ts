@@ -72,6 +72,7 @@ function accountKeys(
     defaultName: `AzureCosmosDB_${job.accountResourceGroupName}_${accountName}_` +
       (isReadOnly ? "ReadOnly" : "ReadWrite"),
     outputs: { CosmosDBAccountKey: "secret", CosmosDBConnectionString: "secret" },
+    isMarkPublic: true,
     isExclusive: true,
 
     async plan({ live: [last], held, signal }) {

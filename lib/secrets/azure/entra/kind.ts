@@ -93,6 +93,7 @@ function principalCredential(
     resource: `${name.toLowerCase()}/${credentialType}`,
     defaultName: `EntraServicePrincipal_${name}_${isSecret ? "Secret" : "SelfSignedCertificate"}`,
     outputs: isSecret ? SECRET_OUTPUTS : CERTIFICATE_OUTPUTS,
+    isMarkPublic: true,
     keep: job.mostRecentCredentialsToRetain || 2,
 
     async plan({ signal }) {
