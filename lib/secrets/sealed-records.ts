@@ -39,13 +39,8 @@ export function isStaleRecord(sealer: Sealer, entry: StoreEntry<SealedRecord>): 
   return sealer.isStale(placeOf(entry.key), sealedIn(entry));
 }
 
-/** Whether a record has the format that this release reads. */
-export function isKnownRecord({ value }: StoreEntry<SealedRecord>): boolean {
-  return value?.format === FORMAT;
-}
-
 function sealedIn(entry: StoreEntry<SealedRecord>): string {
-  if (isKnownRecord(entry)) return entry.value.sealed;
+  if (entry.value?.format === FORMAT) return entry.value.sealed;
   throw new StoreError("store_format", `The record ${placeOf(entry.key)} has an unknown format`);
 }
 

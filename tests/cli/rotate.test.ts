@@ -29,6 +29,8 @@ function project() {
       JSON.stringify({ ...definition("taken"), description: "Café" }),
       "latin1",
     ),
+    "twice.json": '{"randomSecret": {"name": "a", "name": "b"}}',
+    "twice.yaml": "randomSecret:\n  name: a\n  name: b\n",
     "taken/by-a-folder": "",
   });
   const env = { PORTICO_VAULT_KEY: "k".repeat(32), PORTICO_DATA: folder.at("data") };
@@ -55,6 +57,20 @@ Deno.test("rotate works through the program with no server, and beside a running
   assert.deepEqual([second.code, result.outcome, requestedBy], [0, "rotated", "portico rotate"]);
   assert.notEqual(Deno.readTextFileSync(folder.at("key.txt")), secret);
   await assertFailure(["rotate", "unregister", "nope"], /no rotation job named "nope"/, options);
+  await assertFailure(["rotate", "register", "twice.json"], /\.name is repeated/, options);
+});
+
+Deno.test("rotate lists and removes a job whose key is lost", async () => {
+  using folder = project();
+  await output(["rotate", "register", "job.json"], folder.options);
+  const env = { ...folder.options.env, PORTICO_VAULT_KEY: "n".repeat(32) };
+  const options = { ...folder.options, env };
+  assert.match(
+    await output(["rotate", "list"], options),
+    /\nkey.txt .* damaged.*\nThe job "key.txt" cannot be read.*another key/,
+  );
+  await output(["rotate", "unregister", "key.txt"], options);
+  assert.equal(await output(["rotate", "list"], options), "There are no jobs\n");
 });
 
 Deno.test("rotate works over a server's routes", async () => {
@@ -80,6 +96,9 @@ Deno.test("rotate works over a server's routes", async () => {
     /^NAME .*\na\/b +randomSecret +weekly +20.*\ntaken .* never /,
   );
   assert.equal(JSON.parse(await output(remote("history", "a/b", "--json"), options)).length, 1);
+  for (const file of ["twice.json", "twice.yaml"]) {
+    await assertFailure(remote("register", file), /name"? is repeated/, options);
+  }
   await assertMisuse(remote("run", ""), /A name must be more than dots/, options);
   await assertFailure(remote("run", "taken"), /^portico: The job "taken" failed to plan/, options);
   assert.equal(await output(remote("unregister", "taken"), options), "Unregistered taken\n");

@@ -6,6 +6,7 @@ export interface Job {
   readonly destinations: readonly string[];
   readonly rotatedAt?: string;
   readonly unfinished?: string;
+  readonly damage?: string;
 }
 
 /** A run, as JSON carries it. */
@@ -33,7 +34,7 @@ export interface Preview {
 
 /** What the command needs of a rotation, whether that is in a program or behind a URL. */
 export interface RotationClient {
-  register(definition: object, options: { name?: string }): Promise<Job>;
+  register(definition: object | string, options: { name?: string }): Promise<Job>;
   unregister(name: string): Promise<boolean>;
   list(options: { schedule?: string }): Promise<Job[]>;
   run(name: string, options: { recreate?: boolean }): Promise<Run>;

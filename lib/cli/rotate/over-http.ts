@@ -23,7 +23,7 @@ export function clientOfUrl(address: string): RotationClient {
     method: string,
     path: readonly string[],
     query: Query = {},
-    body?: object,
+    body?: object | string,
   ): Promise<Answer> {
     // A URL would drop such a part, and so lead to another route.
     const lost = path.find((part) => /^\.{0,2}$/.test(part));
@@ -39,7 +39,7 @@ export function clientOfUrl(address: string): RotationClient {
         accept: "application/json",
         ...body && { "content-type": "application/json" },
       },
-      body: body && JSON.stringify(body),
+      body: typeof body === "object" ? JSON.stringify(body) : body,
       // A redirect would take the key along.
       redirect: "manual",
     }).catch((cause) => {

@@ -4,17 +4,18 @@ import type { Job, Preview, Run } from "./answers.ts";
 /** The lines of a table of jobs. */
 export function jobTable(jobs: readonly Job[]): string[] {
   if (jobs.length === 0) return ["There are no jobs"];
-  return table(
+  const rows = table(
     ["NAME", "CREDENTIAL", "SCHEDULE", "ROTATED", "UNFINISHED", "DESTINATIONS"],
     jobs.map((job) => [
       job.name,
       job.credential,
       job.schedule,
-      job.rotatedAt ?? "never",
+      job.damage ? "damaged" : job.rotatedAt ?? "never",
       job.unfinished,
       job.destinations.join(", "),
     ]),
   );
+  return [...rows, ...jobs.flatMap(({ damage }) => damage ?? [])];
 }
 
 /** The lines of a table of runs. */

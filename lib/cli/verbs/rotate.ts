@@ -1,6 +1,6 @@
 import { getOwn, isKnownCharset, show } from "../../base/mod.ts";
 import { invalidArgument, toCount, UsageError } from "../arguments.ts";
-import { readData } from "../files.ts";
+import { readData, readText } from "../files.ts";
 import { findProgram } from "../launch/program.ts";
 import type { RotationClient } from "../rotate/answers.ts";
 import { clientOfProgram } from "../rotate/in-program.ts";
@@ -45,7 +45,9 @@ const ACTIONS: Readonly<Record<string, Action>> = {
       if (charset !== undefined && !isKnownCharset(charset)) {
         throw invalidArgument("--charset", "a charset such as windows-1252", charset);
       }
-      const job = await client.register(await readData(file, charset), { name });
+      // JSON goes as text, since parsing it here would hide a repeated key.
+      const read = /\.json$/i.test(file) ? readText : readData;
+      const job = await client.register(await read(file, charset), { name });
       return { value: job, lines: [`Registered ${job.name}`] };
     },
   },

@@ -74,7 +74,8 @@ export class Definitions {
     const unknown = keys.filter((key) => !this.#credentials.has(key));
     if (unknown.length > 0) {
       const message = `is not a credential that this app rotates; those are ${known}`;
-      throw refusal(unknown.map((path) => ({ path, message })));
+      const names = [...this.#credentials.keys(), ...NOTES, "update"];
+      throw refusal(unknown.map((path) => ({ path, message: asRepeat(path, names) ?? message })));
     }
     if (keys.length !== 1) {
       throw refusal([{ path: "", message: `must name exactly one credential, of ${known}` }]);
@@ -129,8 +130,9 @@ export class Definitions {
       return "cannot be served, since Deno has no access to the Windows certificate store; " +
         "deliver the PFX to a file or a vault, and import it from there";
     }
-    const known = [...this.#destinations.keys()].join(", ");
-    return `is not a destination that this app has; those are ${known}`;
+    const known = [...this.#destinations.keys()];
+    return asRepeat(key, known) ??
+      `is not a destination that this app has; those are ${known.join(", ")}`;
   }
 }
 
@@ -156,6 +158,11 @@ function indexKinds<Kind extends { key: string; settings: Schema }>(
 function withKnownNames(fields: object, names: readonly string[]): Record<string, unknown> {
   const properties = Object.fromEntries(names.map((name) => [name, {}]));
   return respell(fields, { properties }) as Record<string, unknown>;
+}
+
+/** A known name is left in another spelling only if the definition has it twice. */
+function asRepeat(key: string, names: readonly string[]): string | undefined {
+  return spelling(key, names) && "is repeated, in another letter case";
 }
 
 function readNotes(fields: Record<string, unknown>): Pick<Job, "schedule" | "description"> {
@@ -205,6 +212,7 @@ function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("base64url");
 }
 
-function refusal(issues: readonly ValidationIssue[]): ValidationError {
+/** The error for a definition that is wrong. */
+export function refusal(issues: readonly ValidationIssue[]): ValidationError {
   return new ValidationError("The job definition", issues);
 }

@@ -1,7 +1,7 @@
 import { type ErrorCode, PorticoError, show } from "../../base/mod.ts";
 import type { RotationRun } from "./types.ts";
 
-/** A rotation job is unknown, clashes with another, or has failed. It holds no secret. */
+/** A rotation job is unknown, is damaged, clashes with another, or has failed. It holds no secret. */
 export class RotationError extends PorticoError {
   /** The name of the class. */
   override name = "RotationError";
@@ -18,4 +18,18 @@ export class RotationError extends PorticoError {
 /** The error for a name that is not registered. */
 export function unknownJob(name: string): RotationError {
   return new RotationError("job_not_found", `There is no rotation job named ${show(name)}`);
+}
+
+/** The error for a job whose own record does not open. */
+export function damagedJob(name: string, damage: Error): RotationError {
+  const cure = "register it again, or unregister it";
+  const message = `The job ${show(name)} cannot be read; ${cure}. ${damage.message}`;
+  return new RotationError("job_damaged", message);
+}
+
+/** The error for a job whose journal does not open. */
+export function damagedJournal(name: string, damage: Error): RotationError {
+  const cure = "to start afresh, unregister the job and register it again";
+  const message = `The journal of the job ${show(name)} cannot be read; ${cure}. ${damage.message}`;
+  return new RotationError("job_damaged", message);
 }

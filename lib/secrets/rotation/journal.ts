@@ -1,8 +1,9 @@
 import { Buffer } from "node:buffer";
 import { StoreError } from "../../base/mod.ts";
 import type { StoreKey } from "../../store/mod.ts";
+import { damagedJournal } from "./errors.ts";
 import type { CredentialOutputs, CredentialPlan } from "./kinds.ts";
-import type { Records } from "./records.ts";
+import type { Found, Records } from "./records.ts";
 import type { JobRecord } from "./registry.ts";
 
 /** One destination has a credential. */
@@ -66,10 +67,10 @@ export class Journal {
     public state: JournalState,
   ) {}
 
-  /** Where one job is allowed, the journal belongs to the resource, and outlives the job's name. */
+  /** Throws `job_damaged` if the record does not open. */
   static async of(records: Records, job: JobRecord): Promise<Journal> {
-    const place = [job.credential, job.resource, ...job.isExclusive ? [] : [job.name]];
-    const { key, version, value } = await records.read<JournalState>("journals", ...place);
+    const { key, version, value, damage } = await findJournal(records, job);
+    if (damage) throw damagedJournal(job.name, damage);
     return new Journal(records, key, version, value ?? { live: [], spent: [] });
   }
 
@@ -84,6 +85,12 @@ export class Journal {
     this.version = version;
     this.state = state;
   }
+}
+
+/** Where one job is allowed, the journal belongs to the resource, and outlives the job's name. */
+export function findJournal(records: Records, job: JobRecord): Promise<Found<JournalState>> {
+  const place = [job.credential, job.resource, ...job.isExclusive ? [] : [job.name]];
+  return records.read("journals", ...place);
 }
 
 /** Puts outputs into the form that a journal holds. */

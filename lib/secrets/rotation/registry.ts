@@ -1,7 +1,8 @@
 import { show } from "../../base/mod.ts";
 import { ValidationError } from "../../schema/mod.ts";
 import type { Job } from "./definition.ts";
-import { RotationError } from "./errors.ts";
+import { damagedJob, RotationError } from "./errors.ts";
+import { findJournal } from "./journal.ts";
 import type { Found, Records } from "./records.ts";
 
 const LONGEST_NAME = 300;
@@ -19,16 +20,22 @@ export interface JobRecord {
   readonly registeredAt: number;
 }
 
+/** A job whose record does not open, so that only its name is known. */
+export interface DamagedJob {
+  readonly name: string;
+  readonly error: RotationError;
+}
+
 /** The stored jobs, and which of them owns each resource that allows only one. */
 export class Registry {
   constructor(private readonly records: Records) {}
 
-  async get(name: string): Promise<JobRecord | undefined> {
-    return isName(name) ? (await this.records.read<JobRecord>("jobs", name)).value : undefined;
+  async get(name: string): Promise<JobRecord | DamagedJob | undefined> {
+    return isName(name) ? jobIn(await this.records.read("jobs", name)) : undefined;
   }
 
-  list(): Promise<JobRecord[]> {
-    return Array.fromAsync(this.records.scan<JobRecord>("jobs"));
+  list(): Promise<(JobRecord | DamagedJob)[]> {
+    return Array.fromAsync(this.records.scan<JobRecord>("jobs"), (found) => jobIn(found)!);
   }
 
   async put(name: string, definition: unknown, job: Job): Promise<JobRecord> {
@@ -55,7 +62,7 @@ export class Registry {
   async delete(name: string): Promise<boolean> {
     while (isName(name)) {
       const found = await this.records.read<JobRecord>("jobs", name);
-      if (!found.value) break;
+      if (found.version === undefined) break;
       if (await this.#replace(found, undefined)) return true;
     }
     return false;
@@ -64,24 +71,30 @@ export class Registry {
   /** Returns false if another writer came in between. */
   async #replace(found: Found<JobRecord>, next: JobRecord | undefined): Promise<boolean> {
     const claim = await this.#claimOf(next);
-    if (claim?.value !== undefined && claim.value !== next!.name) {
+    const owner = claim?.damage ? await this.#ownerOf(next!) : claim?.value;
+    if (owner !== undefined && owner !== next!.name) {
       throw new RotationError(
         "job_conflict",
-        `The job ${show(claim.value)} already rotates ${
-          next!.resource
-        }, and each would overwrite ` +
+        `The job ${show(owner)} already rotates ${next!.resource}, and each would overwrite ` +
           "what the other has delivered; add the destinations to that job",
       );
     }
-    const released = await this.#claimOf(found.value);
+    const released = await this.#claimHeldBy(found);
     const isMoved = released && JSON.stringify(released.key) !== JSON.stringify(claim?.key);
+    // A journal outlives its job, so a damaged one would otherwise stop every successor.
+    const journal = !next && found.value ? await findJournal(this.records, found.value) : undefined;
+    const dropped = [
+      ...next ? [] : [found],
+      ...isMoved ? [released] : [],
+      ...journal?.damage ? [journal] : [],
+    ];
     const version = await this.records.store.commit({
-      check: claim ? [found, claim] : [found],
+      check: [...next ? [found] : [], ...claim ? [claim] : [], ...dropped],
       set: [
         ...next ? [await this.records.writeOf(found.key, next)] : [],
         ...claim ? [await this.records.writeOf(claim.key, next!.name)] : [],
       ],
-      delete: [...next ? [] : [found.key], ...isMoved ? [released.key] : []],
+      delete: dropped.map(({ key }) => key),
     });
     return version !== undefined;
   }
@@ -90,6 +103,31 @@ export class Registry {
     if (!job?.isExclusive) return undefined;
     return await this.records.read<string>("owners", job.credential, job.resource);
   }
+
+  /** A damaged job does not say what it has claimed, but the claim names the job. */
+  async #claimHeldBy(found: Found<JobRecord>): Promise<Found<string> | undefined> {
+    if (!found.damage) return await this.#claimOf(found.value);
+    for await (const claim of this.records.scan<string>("owners")) {
+      if (claim.value === found.key.at(-1)) return claim;
+    }
+  }
+
+  /** What a damaged claim would say, going by the jobs. */
+  async #ownerOf({ credential, resource }: JobRecord): Promise<string | undefined> {
+    for await (const { value: job } of this.records.scan<JobRecord>("jobs")) {
+      if (job?.credential === credential && job.resource === resource) return job.name;
+    }
+  }
+}
+
+/** Whether a job's record did not open. */
+export function isDamaged(job: JobRecord | DamagedJob): job is DamagedJob {
+  return "error" in job;
+}
+
+function jobIn({ key, value, damage }: Found<JobRecord>): JobRecord | DamagedJob | undefined {
+  const name = String(key.at(-1));
+  return damage ? { name, error: damagedJob(name, damage) } : value;
 }
 
 /** No URL can have `.` or `..` as a segment of its path. */

@@ -15,19 +15,14 @@ import { schedule } from "../../jobs/mod.ts";
 import { Sealer } from "../sealing.ts";
 import { BUILT_IN_CREDENTIALS } from "./credentials/built-in.ts";
 import { Definitions } from "./definition.ts";
+import { describeJob } from "./describe.ts";
 import { RotationError } from "./errors.ts";
-import { Journal } from "./journal.ts";
 import { Records } from "./records.ts";
-import { type JobRecord, Registry } from "./registry.ts";
+import { type DamagedJob, isDamaged, type JobRecord, Registry } from "./registry.ts";
+import { checkKeysAreUnique } from "./repeated-keys.ts";
 import { spelling } from "./respell.ts";
 import { present, Runs } from "./runs.ts";
-import type {
-  RotateOptions,
-  Rotation,
-  RotationJob,
-  RotationOptions,
-  RotationRun,
-} from "./types.ts";
+import type { RotateOptions, Rotation, RotationOptions, RotationRun } from "./types.ts";
 
 const KEYS = [
   "credentials",
@@ -76,26 +71,20 @@ export function rotation(app: App, options: RotationOptions): Rotation {
   const registry = new Registry(records);
   const runs = new Runs(app, { records, registry, definitions }, options);
 
-  async function describe(record: JobRecord): Promise<RotationJob> {
-    const { name, credential, resource, schedule, description, destinations } = record;
-    const { pending, live, spent } = (await Journal.of(records, record)).state;
-    const unfinished = pending?.step ?? (spent.length > 0 ? "retire" : undefined);
-    return {
-      name,
-      credential,
-      resource,
-      ...schedule !== undefined && { schedule },
-      ...description !== undefined && { description },
-      destinations,
-      registeredAt: new Date(record.registeredAt),
-      ...live[0] && { rotatedAt: new Date(live[0].committedAt) },
-      ...unfinished && { unfinished },
-    };
+  const describe = (record: JobRecord | DamagedJob) => describeJob(records, record);
+
+  async function start(): Promise<void> {
+    await records.checkKey();
+    await records.reseal();
+    for (const { damage } of await handle.list()) if (damage) app.log.error(damage);
   }
 
-  async function jobsOn(label: string | undefined): Promise<JobRecord[]> {
+  /** A damaged job may have been on the schedule, so it is not passed over in silence. */
+  async function dueOn(label: string): Promise<{ jobs: JobRecord[]; damaged: DamagedJob[] }> {
     const all = await registry.list();
-    return label === undefined ? all : all.filter((job) => spelling(label, [job.schedule]));
+    const damaged = all.filter(isDamaged);
+    for (const { error } of damaged) app.log.error(error.message, { schedule: label });
+    return { jobs: jobsOn(label, all), damaged };
   }
 
   /** All are queued before any is waited for, so that a stop loses none. */
@@ -130,11 +119,12 @@ export function rotation(app: App, options: RotationOptions): Rotation {
       missed: "once",
     }, async ({ id, signal }) => {
       // With the key, a repeat of this run finds the jobs' runs instead of making more.
-      await runAll(await jobsOn(label), { signal, requestedBy: `schedule ${label}` }, id);
+      const { jobs } = await dueOn(label);
+      await runAll(jobs, { signal, requestedBy: `schedule ${label}` }, id);
     });
   }
 
-  const attached: Removable[] = [runs.task, app.on("start", () => records.reseal())];
+  const attached: Removable[] = [runs.task, app.on("start", start)];
   const remove = () => attached.forEach((part) => part.remove());
   try {
     for (const entry of Object.entries(schedules)) attached.push(declareSchedule(entry));
@@ -149,6 +139,7 @@ export function rotation(app: App, options: RotationOptions): Rotation {
       const text = typeof given === "string" ? given.replace(/^\ufeff/, "") : JSON.stringify(given);
       // What is checked is what will be read back.
       const definition = parseJson(text ?? "null", DEFAULT_LIMITS.depth);
+      if (typeof given === "string") checkKeysAreUnique(text);
       const job = await definitions.read(definition);
       const { name = job.credential.defaultName } = registerOptions;
       return await describe(await registry.put(name, definition, job));
@@ -160,7 +151,9 @@ export function rotation(app: App, options: RotationOptions): Rotation {
     },
     async list(listOptions = {}) {
       checkKeys("list", listOptions, ["schedule"]);
-      return await Promise.all((await jobsOn(listOptions.schedule)).map(describe));
+      const { schedule: label } = listOptions;
+      const all = await registry.list();
+      return await Promise.all((label === undefined ? all : jobsOn(label, all)).map(describe));
     },
     async submit(name, given = {}) {
       return await runs.submit(name, checkCall("submit", given, ["requestedBy", "recreate"]));
@@ -173,12 +166,13 @@ export function rotation(app: App, options: RotationOptions): Rotation {
     },
     async runSchedule(label, given = {}) {
       checkCall("runSchedule", given, ["requestedBy", "signal"]);
-      const jobs = await jobsOn(checkText("name", label));
+      const { jobs, damaged } = await dueOn(checkText("name", label));
       if (jobs.length === 0 && !spelling(label, Object.keys(schedules))) {
-        throw new RotationError(
-          "job_not_found",
+        const sentences = [
           `No rotation job is on the schedule ${show(label)}`,
-        );
+          ...damaged.map(({ error }) => error.message),
+        ];
+        throw new RotationError("job_not_found", sentences.join(". "));
       }
       return await runAll(jobs, given);
     },
@@ -202,6 +196,10 @@ export function rotation(app: App, options: RotationOptions): Rotation {
   // `portico rotate` listens for this, in a module that it loads ahead of the program.
   dispatchEvent(new CustomEvent("portico:rotation", { detail: { app, handle } }));
   return handle;
+}
+
+function jobsOn(label: string, all: readonly (JobRecord | DamagedJob)[]): JobRecord[] {
+  return all.flatMap((job) => !isDamaged(job) && spelling(label, [job.schedule]) ? job : []);
 }
 
 function checkCall(owner: string, options: RotateOptions, keys: readonly string[]): RotateOptions {

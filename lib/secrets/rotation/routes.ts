@@ -5,6 +5,7 @@ import { HttpError } from "../../http/mod.ts";
 import { t, ValidationError } from "../../schema/mod.ts";
 import { AUTHOR, EXECUTOR, methodFor, nameOf, type RotationCallers } from "./callers.ts";
 import { RotationError, unknownJob } from "./errors.ts";
+import { checkKeysAreUnique } from "./repeated-keys.ts";
 import type { Rotation, RotationRun } from "./types.ts";
 
 /** The options of `rotationRoutes`. */
@@ -16,6 +17,7 @@ export interface RotationRoutesOptions extends RotationCallers {
 const STATUSES: Readonly<Record<string, number>> = {
   job_not_found: 404,
   job_conflict: 409,
+  job_damaged: 409,
   rotation_failed: 502,
 };
 
@@ -52,6 +54,7 @@ export function rotationRoutes(
   const registering = { ...authors, body: t.Object() };
 
   async function register(definition: unknown, name: string | undefined, c: Context) {
+    await answering(checkBody(c));
     const job = await answering(rotations.register(definition, { name }));
     return c.json({ Message: `The job ${job.name} is registered.`, ...job }, 201);
   }
@@ -133,6 +136,13 @@ export function rotationRoutes(
     }),
   ];
   return { remove: () => routes.forEach((route) => route.remove()) };
+}
+
+/** The parsed body has lost a key that JSON repeats. The other formats refuse or keep one. */
+async function checkBody(c: Context): Promise<void> {
+  // XML and multipart forms need not be text in the request's charset.
+  const text = await c.req.text().catch(() => "");
+  checkKeysAreUnique(text);
 }
 
 /** The answer for a schedule, with the counts named as SACRED's clients expect. */

@@ -4,9 +4,9 @@ import { type Task, task, TaskError, type TaskRun } from "../../jobs/mod.ts";
 import { Attempt } from "./attempt.ts";
 import type { Definitions } from "./definition.ts";
 import { RotationError, unknownJob } from "./errors.ts";
-import { Journal } from "./journal.ts";
+import { findJournal, Journal } from "./journal.ts";
 import type { Records } from "./records.ts";
-import type { JobRecord, Registry } from "./registry.ts";
+import { isDamaged, type JobRecord, type Registry } from "./registry.ts";
 import type {
   RotateOptions,
   RotationOptions,
@@ -16,6 +16,8 @@ import type {
 } from "./types.ts";
 
 const DEFAULT_TIMEOUT = "15m";
+/** The codes of failures that a retry does not mend. */
+const LASTING: readonly unknown[] = ["job_not_found", "job_damaged"];
 
 /** The input of a run of the task. It is stored as it is, so it holds no secret. */
 interface Request {
@@ -50,15 +52,16 @@ export class Runs {
       timeout: options.timeout ?? DEFAULT_TIMEOUT,
       concurrency: options.concurrency ?? 4,
       retention: options.retention ?? "400d",
-      retryIf: (error) => (error as { code?: unknown }).code !== "job_not_found",
+      retryIf: (error) => !LASTING.includes((error as { code?: unknown }).code),
     }, ({ input, id, signal }) => this.#attempt(input, id, signal));
   }
 
   /** Queues a run. While one with the same `key` is kept, that is returned instead. */
   async submit(name: string, options: RotateOptions, key?: string): Promise<RotationRun> {
-    const journal = await Journal.of(this.parts.records, await this.#find(name));
+    // With a damaged journal it is the run that fails, so that a schedule goes on and reports it.
+    const journal = await findJournal(this.parts.records, await this.#find(name));
     const { recreate = false, requestedBy } = options;
-    const request = { job: name, replaces: journal.state.live[0]?.id, recreate, requestedBy };
+    const request = { job: name, replaces: journal.value?.live[0]?.id, recreate, requestedBy };
     return present(await this.task.submit(request, { owner: name, key }));
   }
 
@@ -132,6 +135,7 @@ export class Runs {
   async #find(name: string): Promise<JobRecord> {
     const record = await this.parts.registry.get(name);
     if (!record) throw unknownJob(name);
+    if (isDamaged(record)) throw record.error;
     return record;
   }
 }

@@ -57,6 +57,11 @@ export interface RotationJob {
   readonly rotatedAt?: Date;
   /** The step that a run is at, or at which the last one stopped. Absent if nothing is unfinished. */
   readonly unfinished?: RotationStep;
+  /**
+   * Why it cannot run, if a stored record of it is damaged or has another key. If that is its
+   * definition, only `name` is known: the rest is empty, and `registeredAt` is the start of 1970.
+   */
+  readonly damage?: string;
 }
 
 /** What a completed run did. */

@@ -259,3 +259,24 @@ Deno.test("a schedule goes on past a job that is unregistered as it begins", asy
   };
   assert.deepEqual((await rotations.runSchedule("weekly")).map(({ job }) => job), ["a", "c"]);
 });
+
+Deno.test("a definition that repeats a key is refused, at any depth and in any spelling", async () => {
+  await using app = testApp();
+  const rotations = world().rotationIn(app);
+  const token = '"token": {"service": "a"}';
+  const boxes = '"boxes": [{"name": "a"}, {"name": "b"}]';
+  const cases = [
+    [`{${token}, "update": {${boxes}},\n${token}}`, /token is repeated at line 2/],
+    [`{${token}, "update": {${boxes}, ${boxes}}}`, /update\.boxes is repeated/],
+    [`{${token}, "update": {${boxes}, "b\\u006fxes": null}}`, /update\.boxes is repeated/],
+    [
+      `{${token}, "update": {"boxes": [{"name": "a"}, {"name": "b", "name": "c"}]}}`,
+      /update\.boxes\[1\]\.name is repeated/,
+    ],
+    [`{${token}, "update": {${boxes}}, "Update": {${boxes}}}`, /Update is repeated/],
+    [`{${token}, "update": {${boxes}, "BOXES": {"name": "c"}}}`, /update\.BOXES is repeated/],
+  ];
+  for (const [text, message] of cases) await assert.rejects(rotations.register(text), message);
+  assert.deepEqual(await rotations.list(), []);
+  await rotations.register(`{${token}, "description": "token", "update": {${boxes}}}`);
+});

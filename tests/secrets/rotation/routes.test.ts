@@ -3,7 +3,7 @@ import { exportJWK, generateKeyPair, SignJWT } from "jose";
 import { apiKey, optional } from "@portico/server/auth";
 import { openapi } from "@portico/server/openapi";
 import { rotationRoutes } from "@portico/server/rotation";
-import { json, status, testApp, until, utf16 } from "../../support/app.ts";
+import { json, status, testApp, until, utf16, utf8 } from "../../support/app.ts";
 import { job, world } from "./support.ts";
 
 const AUTHOR = "Author-Key-0123456789";
@@ -215,4 +215,25 @@ Deno.test("a parameter that a route does not know is refused, and nothing change
   ) assert.equal(await status(call(BOTH, method, path, body)), 400, path);
   assert.deepEqual(service.issued, []);
   assert.equal(await status(call(BOTH, "POST", "/rotationjob/a/run", {})), 200);
+});
+
+Deno.test("a body that repeats a key is refused, however it is sent", async () => {
+  await using app = testApp();
+  const { call } = served(app);
+  const post = (type, body) =>
+    call(AUTHOR, "POST", "/rotationjob", body, { "content-type": `application/${type}` });
+  const text = JSON.stringify(job()).replace("shelves", "boxes");
+  const yaml = "token: {service: a}\nupdate:\n  boxes: {name: a}\n  boxes: {name: b}\n";
+  const bodies = [
+    ["json", utf8(text)],
+    ["x-www-form-urlencoded", utf16(text)],
+    ["yaml", utf8(text)],
+    ["yaml", utf8(yaml)],
+  ];
+  for (const [type, body] of bodies) {
+    assert.match((await json(post(type, body), 400)).detail, /boxes"? is repeated/);
+  }
+  assert.deepEqual(await json(call(AUTHOR, "GET", "/rotationjob")), { jobs: [] });
+  const flow = '{token: {service: a}, update: {boxes: {"name": "a"}, shelves: {"name": "b"}}}';
+  assert.equal(await status(post("yaml", utf8(flow))), 201);
 });
