@@ -36,6 +36,8 @@ export function withConnection<Result>(
       client_encoding: "utf8",
       application_name: "portico-rotation",
     });
+    // These two cannot be given as empty, and PGOPTIONS may set a role or forbid writes.
+    Object.assign(client.connectionParameters, { options: undefined, replication: undefined });
     // The call that is under way fails with the same error. Unheard, it would end the process.
     client.on("error", () => {});
     return {

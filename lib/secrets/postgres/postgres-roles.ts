@@ -54,6 +54,7 @@ function alternatingRoles(
     defaultName: `PostgresRole_${name}_${sorted.join("_")}`,
     outputs: { User: "public", Password: "secret", Url: "secret" },
     companions: { Password: "User" },
+    isMarkPublic: true,
     isExclusive: true,
 
     async plan({ held, live, signal }) {

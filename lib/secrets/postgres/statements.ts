@@ -25,6 +25,13 @@ const ROLES = `
     NULLIF(rolvaliduntil, 'infinity')::text AS expiry
   FROM pg_catalog.pg_roles WHERE rolname = ANY($1)`;
 
+/** The groups of either role that the role `$2` is not in, directly or through another. */
+const MISSING_GROUPS = `
+  SELECT pg_get_userbyid(roleid) AS name
+  FROM pg_catalog.pg_auth_members JOIN pg_catalog.pg_roles ON pg_roles.oid = member
+  WHERE rolname = ANY($1) AND NOT pg_has_role($2::name, roleid, 'MEMBER')
+  ORDER BY name`;
+
 /** Throws unless `target` can be given a password that works, and goes on working. */
 export async function checkRoles(admin: Connection, pair: Pair, target: string): Promise<void> {
   const [{ mayAlterRoles, isStandby }] = await admin.query<Admin>(ADMIN);
@@ -50,6 +57,18 @@ export async function checkRoles(admin: Connection, pair: Pair, target: string):
       );
     }
   }
+  await checkGroups(admin, pair, target);
+}
+
+/** The test login would pass, and consumers would then be refused their tables. */
+async function checkGroups(admin: Connection, pair: Pair, target: string): Promise<void> {
+  const missing = await admin.query<{ name: string }>(MISSING_GROUPS, [pair, target]);
+  if (missing.length === 0) return;
+  const groups = missing.map(({ name }) => escapeIdentifier(name)).join(", ");
+  const quoted = escapeIdentifier(target);
+  throw new Error(
+    `The role ${quoted} lacks rights that the other of its pair has; GRANT ${groups} TO ${quoted}`,
+  );
 }
 
 /** Sets a role's password, durably. The statement, which the server may log, does not hold it. */

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { show } from "../../base/mod.ts";
+import { messageOf, show } from "../../base/mod.ts";
 import type { Send } from "./connection.ts";
 
 interface AclUser {
@@ -34,13 +34,35 @@ export async function addHash(send: Send, name: string, hash: string): Promise<v
 
 /** Removes one password, if the user still has it. */
 export async function removeHash(send: Send, name: string, hash: string): Promise<void> {
-  const user = await readUser(send, name);
-  if (user?.passwords.includes(hash)) await send("ACL", "SETUSER", name, `!${hash}`);
+  const hasIt = async () => (await readUser(send, name))?.passwords.includes(hash);
+  try {
+    if (await hasIt()) await send("ACL", "SETUSER", name, `!${hash}`);
+  } catch (error) {
+    // Two URLs may lead to one node, and then one of them comes second.
+    if (await hasIt().catch(() => true)) throw error;
+  }
+}
+
+/** Throws unless a client could use the database that its URL names. */
+export async function checkDatabase(send: Send, database: string): Promise<void> {
+  // Clients start in database 0, and need no right to stay there.
+  if (Number(database) === 0) return;
+  await send("SELECT", String(Number(database))).catch((error) => {
+    throw new Error(
+      `The user cannot select the database ${database} (${messageOf(error)}); ` +
+        'give it +select, or set "database" to one that it can use',
+    );
+  });
 }
 
 /** Returns the command that writes this node's users to disk, or throws if there is none. */
 export async function findSaveCommand(send: Send): Promise<readonly [string, string]> {
-  const [, aclFile] = await send("CONFIG", "GET", "aclfile") as string[];
+  const [, aclFile] = await send("CONFIG", "GET", "aclfile").catch((error) => {
+    throw new Error(
+      `It does not say where its users are saved (${messageOf(error)}); ` +
+        'give the admin +config|get, or set "persist" to false',
+    );
+  }) as string[];
   if (aclFile) return ["ACL", "SAVE"];
   if (/^config_file:\S/m.test(await send("INFO", "server") as string)) return ["CONFIG", "REWRITE"];
   throw new Error(

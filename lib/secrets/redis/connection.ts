@@ -1,4 +1,4 @@
-import { messageOf, needing } from "../../base/mod.ts";
+import { MASK, messageOf, needing } from "../../base/mod.ts";
 import type { Login } from "../servers/login.ts";
 import type { ConnectionSettings } from "../servers/options.ts";
 import { visit } from "../servers/visit.ts";
@@ -30,7 +30,11 @@ async function onNode(
   work: (send: Send) => Promise<unknown> | void,
 ): Promise<void> {
   // A package under ioredis lists every variable as it loads.
-  const { Redis } = await needing("Redis", "--ignore-env or --allow-env", () => import("ioredis"));
+  const { Command, Redis } = await needing(
+    "Redis",
+    "--ignore-env or --allow-env",
+    () => import("ioredis"),
+  );
   return await visit("Redis", login, settings, signal, (tls) => {
     // It sends nothing of its own accord, since the user may have no right to it.
     const client = new Redis({
@@ -50,11 +54,17 @@ async function onNode(
     let cause: unknown;
     client.on("error", (error) => cause ??= error);
     const send: Send = (command, ...args) => client.call(command, args);
+    // With DEBUG set, ioredis prints the arguments that it can see.
+    const sendUnseen: Send = async (name, ...args) => {
+      const command = new Command(name);
+      command.toWritable = (socket) => new Command(name, args).toWritable(socket);
+      return await client.sendCommand(command);
+    };
     return {
       async run() {
         try {
           await client.connect();
-          await logIn(send, login);
+          await logIn(sendUnseen, login);
           await work(send);
         } catch (error) {
           throw cause ?? error;
@@ -71,8 +81,10 @@ async function logIn(send: Send, { user, password }: Login): Promise<void> {
   try {
     await send("AUTH", user || "default", password);
   } catch (error) {
-    // That reply quotes the arguments.
-    const isUnknown = messageOf(error).includes("unknown command");
-    throw isUnknown ? new Error("It has no AUTH command") : error;
+    // Redis quotes the arguments of an unknown command, and a proxy may quote those of any.
+    const reply = messageOf(error);
+    if (reply.includes("unknown command")) throw new Error("It has no AUTH command");
+    if (password === "" || reply.startsWith("WRONGPASS")) throw error;
+    throw new Error(reply.replaceAll(password, MASK));
   }
 }

@@ -3,7 +3,7 @@ import { type Infer, t } from "../../schema/mod.ts";
 import { type CredentialKind, credentialKind, type RotationCredential } from "../rotation/kinds.ts";
 import { newPassword } from "../rotation/text.ts";
 import { readServers } from "../servers/options.ts";
-import { addHash, checkUser, findSaveCommand, hashOf, removeHash } from "./acl.ts";
+import { addHash, checkDatabase, checkUser, findSaveCommand, hashOf, removeHash } from "./acl.ts";
 import { onEachNode, type Send } from "./connection.ts";
 import { readServer, type Server, urlOf } from "./server.ts";
 import type { RedisUsersOptions } from "./types.ts";
@@ -76,7 +76,8 @@ function userPasswords(
     },
 
     async verify({ Password: password }, _mark, { signal }) {
-      await onEachNode(await loginsOf(String(password)), server, signal, () => {});
+      const logins = await loginsOf(String(password));
+      await onEachNode(logins, server, signal, (send) => checkDatabase(send, logins[0].database));
     },
 
     async retire({ hash }, { live, signal }) {

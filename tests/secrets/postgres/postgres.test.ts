@@ -10,6 +10,7 @@ import {
   failAtEveryMoment,
   killAtEveryMoment,
   overlappingSteps,
+  rotateInChild,
   rotateUnderLoad,
   startJob,
   startSilentServer,
@@ -114,6 +115,7 @@ testWith(["initdb", "openssl"], "PostgreSQL roles", async (t) => {
       ["ALTER ROLE odd_b NOLOGIN", /"odd_b" may not log in/],
       ["ALTER ROLE odd_b VALID UNTIL '2001-01-01'", /"odd_b" is valid only until 2001-01-01/],
       ["ALTER ROLE odd_b VALID UNTIL '2999-01-01'", /"odd_b" is valid only until 2999-01-01/],
+      ["REVOKE desk FROM odd_b", /"odd_b" lacks rights .*GRANT "desk" TO "odd_b"/],
       ["DROP ROLE odd_a", /"odd_a" does not exist/],
     ] as const;
     for (const [fault, message] of faults) {
@@ -125,6 +127,27 @@ testWith(["initdb", "openssl"], "PostgreSQL roles", async (t) => {
     await cluster.query("ALTER ROLE odd_a NOLOGIN");
     await job.jobs.run("db");
     await job.connect(job.url());
+  });
+
+  await step("one role may have its rights through the other", async () => {
+    await using job = await jobFor("clone");
+    await cluster.query("REVOKE desk FROM clone_b; GRANT clone_a TO clone_b");
+    for (let count = 0; count < 2; count++) {
+      await job.jobs.run("db");
+      await job.connect(job.url());
+    }
+  });
+
+  await step("a long role name is not masked in an error", async () => {
+    await using job = await jobFor("billing_service_2");
+    await cluster.query("ALTER ROLE billing_service_2_b CONNECTION LIMIT 0");
+    await assert.rejects(job.jobs.run("db"), /connections for role "billing_service_2_b"/);
+  });
+
+  await step("PG variables that are meant for the app's own connections are ignored", async () => {
+    const env = { PGOPTIONS: "-c default_transaction_read_only=on", PGREPLICATION: "true" };
+    const { url } = await rotateInChild(await cluster.subject("variables"), env);
+    assert.equal(roleOf(url), "variables_b");
   });
 
   await step("a login that needs no password proves nothing", async () => {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Redis } from "ioredis";
 import { redisUsers } from "@portico/server/rotation/redis";
 import { vault } from "@portico/server/secrets";
-import { TempFolder, testApp, until } from "../../support/app.ts";
+import { TempFolder, testApp, until, utf8 } from "../../support/app.ts";
 import { findProgram, spawn, testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
 import { freePort, untilRefused } from "../../support/socket.ts";
@@ -11,6 +11,7 @@ import {
   failAtEveryMoment,
   killAtEveryMoment,
   overlappingSteps,
+  rotateInChild,
   rotateUnderLoad,
   startJob,
   startSilentServer,
@@ -201,6 +202,55 @@ test("a user that is nopass, off or missing is refused, and stays so", async () 
     await assert.rejects(job.jobs.run("db"), message);
     assert.equal(await node.command("ACL", "LIST"), before);
   }
+});
+
+test("a URL whose database the user cannot select is not delivered", async () => {
+  await using node = await startNode();
+  await using job = await startJob(kindOf({ url: `${node.adminUrl}/1` }), DEFINITION);
+  await assert.rejects(job.jobs.run("db"), /cannot select the database 1 \(NOPERM.*\+select/);
+  await node.command("ACL", "SETUSER", "desk", "+select");
+  const redisUser = { ...DEFINITION.redisUser, database: 99 };
+  await job.jobs.register({ redisUser, update: UPDATE }, { name: "far" });
+  await assert.rejects(job.jobs.run("far"), /database 99 \(ERR DB index is out of range/);
+  assert.deepEqual(job.folder.list(), ["data"]);
+  await job.jobs.run("db");
+  await connect(job.url());
+});
+
+test("a node that is listed twice still retires its passwords", async () => {
+  await using node = await startNode();
+  await using job = await startJob(kindOf({ url: [node.adminUrl, node.adminUrl] }), DEFINITION);
+  for (let count = 0; count < 5; count++) await job.jobs.run("db");
+  const [rules] = /^user desk .*/m.exec(await node.command("ACL", "LIST"));
+  assert.equal(rules.match(/#\w+/g).length, 3);
+});
+
+test("an admin that may not read the settings is told the cure", async () => {
+  await using node = await startNode();
+  await node.command("ACL", "SETUSER", "rotator", "-config|get");
+  await using job = await startJob(kindOf({ url: node.adminUrl }), DEFINITION);
+  await assert.rejects(job.jobs.run("db"), /NOPERM.*\+config\|get, or set "persist" to false/);
+});
+
+test("the driver's debug output has no password", async () => {
+  await using node = await startNode();
+  const { url, stderr } = await rotateInChild(await subjectOn(node, "desk"), { DEBUG: "*" });
+  assert.match(stderr, /write command.*AUTH/);
+  assert.ok(!stderr.includes(ADMIN_PASSWORD) && !stderr.includes(new URL(url).password));
+});
+
+Deno.test("a proxy that quotes the login does not put the password in the error", async () => {
+  using proxy = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const answered = proxy.accept().then(async (connection) => {
+    for await (const chunk of connection.readable) {
+      const request = new TextDecoder().decode(chunk).replaceAll("\r\n", " ");
+      await connection.write(utf8(`-ERR bad request ${request}\r\n`));
+    }
+  });
+  const url = `redis://rotator:hunter2@127.0.0.1:${proxy.addr.port}`;
+  await using job = await startJob(kindOf({ url }), DEFINITION);
+  await assert.rejects(job.jobs.run("db"), /bad request .*rotator \$7 \*{8}/);
+  await answered;
 });
 
 test("two jobs on one user retire only their own passwords", async () => {

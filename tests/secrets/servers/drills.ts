@@ -204,6 +204,20 @@ async function killAt(moment: string, subject: Subject): Promise<void> {
   await assertAftermath(subject, folder, [...consumer.used], [history, ended, next.logs]);
 }
 
+/** Runs the job once in a process that has some variables set. */
+export async function rotateInChild(subject: Subject, env: Record<string, string>) {
+  await using job = await startJob(subject.kind, subject.definition);
+  await job.app.stop();
+  const { subpath, factory, options } = subject;
+  await using child = startScript(fileURLToPath(new URL("doomed.ts", import.meta.url)), {
+    args: [JSON.stringify({ folder: job.folder.path, subpath, factory, options })],
+    env,
+  });
+  const { code, stderr } = await child.ended;
+  assert.equal(code, 0, stderr);
+  return { url: job.url(), stderr };
+}
+
 /** A listener on loopback that accepts connections and never answers. */
 export function startSilentServer() {
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
