@@ -45,6 +45,31 @@ async function install(tarball: string, folder: TempFolder): Promise<string> {
   return home;
 }
 
+/** `init` makes a project beside the installed package, and others that get it from there. */
+async function checkInit(folder: TempFolder): Promise<void> {
+  const cwd = folder.path;
+  const init = (path: string) =>
+    succeed(deno([...RUN, "npm:@portico/server/cli", "init", path], { cwd }));
+  const sourceOf = (path: string) =>
+    JSON.parse(Deno.readTextFileSync(folder.at(`${path}/package.json`))).dependencies;
+
+  assert.match(await init("a"), /^ {2}npm install$/m);
+  assert.deepEqual(sourceOf("a"), { "@portico/server": "file:../node_modules/@portico/server" });
+  const manifest = '{ "dependencies": { "@portico/server": "file:p.tgz" } }';
+  folder.write("package.json", manifest);
+  await init("b");
+  assert.deepEqual(sourceOf("b"), { "@portico/server": "file:../p.tgz" });
+  folder.write("c/package.json", "{}");
+  assert.match(await init("c"), /npm install file:..\/p.tgz\n.*--save-dev @types\/node/);
+  assert.equal(sourceOf("c"), undefined);
+
+  for (const name of ["deno.json", "main.ts"]) Deno.removeSync(folder.at(name));
+  assert.doesNotMatch(await init("."), /npm install file:/);
+  assert.equal(Deno.readTextFileSync(folder.at("package.json")), manifest);
+  const test = ["task", "portico", "test", "--", "--no-check", "routes.test.ts"];
+  assert.match(await succeed(deno(test, { cwd })), /1 passed/);
+}
+
 Deno.test("the packed tarball runs an app, with its types and its command", async () => {
   using folder = new TempFolder({ ...SHOP, "typed.ts": TYPED });
   const cwd = folder.path;
@@ -56,6 +81,8 @@ Deno.test("the packed tarball runs an app, with its types and its command", asyn
   await succeed(deno(["check", "--quiet", "typed.ts"], { cwd }));
   const command = [...RUN, "npm:@portico/server/cli", "compile", "main.ts", "--dry-run"];
   assert.match(await succeed(deno(command, { cwd })), /^Embed +jobs\/double\.ts$/m);
+
+  await checkInit(folder);
 
   const { dependencies, exports } = JSON.parse(Deno.readTextFileSync(`${home}/package.json`));
   const imports = Object.keys(exports).map((path) => `import "@portico/server${path.slice(1)}";`);

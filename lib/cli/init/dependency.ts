@@ -1,28 +1,49 @@
-import { isAbsolute, join, relative, sep } from "node:path";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isFile } from "../../base/mod.ts";
 import { VERSION } from "../../core/mod.ts";
+import { readData } from "../files.ts";
 
-/** How a new project gets the copy of Portico that made it. */
-export interface Dependency {
-  /** What `@portico/server` stands for. */
-  readonly specifier: string;
-  /** The clone that stands in for the package. */
-  readonly link?: string;
-}
+/** The package's name, on JSR and in `node_modules`. */
+export const PACKAGE = "@portico/server";
+
+/** With a `node_modules` of npm's, Deno needs this to check a test that imports `node:assert`. */
+export const NODE_TYPES = "@types/node";
+
+/** How a new project gets the copy of Portico that made it. Paths are as seen from the project. */
+export type Dependency =
+  | { readonly kind: "jsr"; readonly specifier: string }
+  | { readonly kind: "clone"; readonly specifier: string; readonly path: string }
+  /** The path is the tarball's, or else that of the folder that it was unpacked into. */
+  | { readonly kind: "tarball"; readonly path: string };
 
 /** The dependency for a project in this folder. */
-export function dependencyFor(folder: string): Dependency {
-  const specifier = `jsr:@portico/server@^${VERSION}`;
+export async function dependencyFor(folder: string): Promise<Dependency> {
+  const specifier = `jsr:${PACKAGE}@^${VERSION}`;
   const root = new URL("../../../", import.meta.url);
-  if (root.protocol !== "file:") return { specifier };
+  if (root.protocol !== "file:") return { kind: "jsr", specifier };
 
-  const home = fileURLToPath(root).replace(/[\\/]$/, "");
-  if (!isFile(join(home, "deno.json"))) {
-    throw new Error("Until Portico is published, init must be run from a clone of its repository");
+  const home = resolve(fileURLToPath(root));
+  if (isFile(join(home, "deno.json"))) {
+    return { kind: "clone", specifier, path: pathFrom(folder, home) };
   }
-  // A clone that lies near the project is likely to be moved with it.
-  const path = relative(folder, home).split(sep).join("/");
-  const isNear = !isAbsolute(path) && !path.startsWith("../../");
-  return { specifier, link: isNear ? path : home };
+  return { kind: "tarball", path: pathFrom(folder, await findTarball(home) ?? home) };
+}
+
+/** The tarball that npm installed here, if it is still there. A global install keeps no record. */
+async function findTarball(home: string): Promise<string | undefined> {
+  const owner = resolve(home, "../../..");
+  const manifest: Record<string, Record<string, unknown> | undefined> = {
+    ...await readData(join(owner, "package.json")).catch(() => ({})),
+  };
+  const source = manifest.dependencies?.[PACKAGE] ?? manifest.devDependencies?.[PACKAGE];
+  if (typeof source !== "string" || !source.startsWith("file:")) return undefined;
+  const path = resolve(owner, source.slice("file:".length));
+  return isFile(path) ? path : undefined;
+}
+
+/** What lies near the project is likely to be moved with it. */
+function pathFrom(folder: string, target: string): string {
+  const path = relative(folder, target).split(sep).join("/");
+  return isAbsolute(path) || path.startsWith("../../") ? target : path;
 }

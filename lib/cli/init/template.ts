@@ -1,4 +1,6 @@
-import type { Dependency } from "./dependency.ts";
+import { type Dependency, NODE_TYPES, PACKAGE } from "./dependency.ts";
+
+const IGNORED = "/data/\n/dist/\n.env\n";
 
 /** What differs between new projects. */
 export interface Choices {
@@ -20,24 +22,44 @@ export function essentialFiles(choices: Choices): Record<string, string> {
 
 /** The files of a new project for which one that is there will do, by name. */
 export function optionalFiles(choices: Choices): Record<string, string> {
-  return { "README.md": readme(choices), ".gitignore": "/data/\n/dist/\n.env\n" };
+  const { dependency } = choices;
+  const files = { "README.md": readme(choices), ".gitignore": IGNORED };
+  if (dependency.kind !== "tarball") return files;
+  return {
+    ...files,
+    ".gitignore": `${IGNORED}/node_modules/\n`,
+    "package.json": toJson({
+      private: true,
+      type: "module",
+      dependencies: { [PACKAGE]: `file:${dependency.path}` },
+      devDependencies: { [NODE_TYPES]: ">=24" },
+    }),
+  };
 }
 
-function manifest({ name, dependency: { specifier, link } }: Choices): string {
-  const content = {
+function manifest({ name, dependency }: Choices): string {
+  const isPacked = dependency.kind === "tarball";
+  return toJson({
     tasks: {
       start: "deno run -A main.ts",
       dev: "deno task portico dev",
       test: "deno test -A",
       build: `deno task portico compile main.ts --output dist/${name}`,
-      portico: `deno run -A ${specifier}/cli`,
+      portico: `deno run -A ${isPacked ? `npm:${PACKAGE}` : dependency.specifier}/cli`,
+      // Deno cannot install a tarball.
+      install: isPacked ? "npm install" : undefined,
     },
-    imports: { "@portico/server": specifier },
-    links: link === undefined ? undefined : [link],
+    imports: isPacked ? undefined : { [PACKAGE]: dependency.specifier },
+    links: dependency.kind === "clone" ? [dependency.path] : undefined,
+    // Otherwise Deno could look for the name in npm's registry, where it is not ours.
+    nodeModulesDir: isPacked ? "manual" : undefined,
     unstable: ["kv"],
     exclude: ["data/", "dist/"],
     fmt: { lineWidth: 100 },
-  };
+  });
+}
+
+function toJson(content: object): string {
   return `${JSON.stringify(content, null, 2)}\n`;
 }
 
@@ -99,11 +121,19 @@ Deno.test("a note is checked, saved and read", async () => {
 });
 `;
 
-function readme({ name, port, dependency: { link } }: Choices): string {
-  const note = `
+const NOTES: Record<Dependency["kind"], string> = {
+  jsr: "",
+  clone: `
 Portico is not on JSR yet, so \`links\` in \`deno.json\` names a clone of it. On another machine, change
 that path to where its clone is.
-`;
+`,
+  tarball: `
+Portico is not on JSR yet, so \`package.json\` names a copy of it. On another machine, run
+\`npm install path/to/portico.tgz\`.
+`,
+};
+
+function readme({ name, port, dependency }: Choices): string {
   return `# ${name}
 
 \`\`\`sh
@@ -121,5 +151,5 @@ curl http://127.0.0.1:${port}/notes/first
 \`\`\`
 
 The API is described at \`/docs\`. What the app stores is in \`data/\`.
-${link === undefined ? "" : note}`;
+${NOTES[dependency.kind]}`;
 }

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import { toInteger } from "../arguments.ts";
 import { writeText } from "../files.ts";
-import { dependencyFor } from "../init/dependency.ts";
+import { type Dependency, dependencyFor, NODE_TYPES, PACKAGE } from "../init/dependency.ts";
 import { essentialFiles, optionalFiles } from "../init/template.ts";
 import { checkName, nameFor } from "../names.ts";
 import { print } from "../terminal.ts";
@@ -28,7 +28,7 @@ export const init: Verb = defineVerb({
     const choices = {
       name: checkName(flags.name ?? ask("Name", nameFor(folder))),
       port: toInteger("--port", flags.port ?? ask("Port", "8080"), 65_535),
-      dependency: dependencyFor(folder),
+      dependency: await dependencyFor(folder),
     };
 
     const essential = essentialFiles(choices);
@@ -41,20 +41,32 @@ export const init: Verb = defineVerb({
       .filter(([name]) => !isTaken(name));
     for (const [name, text] of files) await writeText(join(folder, name), text);
 
-    const { link } = choices.dependency;
+    const { dependency } = choices;
     const lines = [
       `Wrote ${files.map(([name]) => name).join(", ")} in ${folder}`,
-      ...link === undefined
-        ? []
-        : [`Portico is not on JSR yet, so deno.json links to the clone at ${link}`],
+      ...dependency.kind === "clone"
+        ? [`Portico is not on JSR yet, so deno.json links to the clone at ${dependency.path}`]
+        : [],
       "",
       ...folder === Deno.cwd() ? [] : [`  cd ${forShell(path)}`],
+      ...installSteps(folder, dependency, files.some(([name]) => name === "package.json")),
       "  deno task dev",
       `  curl http://127.0.0.1:${choices.port}/`,
     ];
     await print(`${lines.join("\n")}\n`);
   },
 });
+
+/** A `package.json` that was there is left as it is, so npm is told what to add to it. */
+function installSteps(folder: string, dependency: Dependency, isManifestNew: boolean): string[] {
+  if (dependency.kind !== "tarball") return [];
+  if (isManifestNew) return ["  npm install"];
+  const lacks = (name: string) => !exists(join(folder, "node_modules", name));
+  return [
+    ...lacks(PACKAGE) ? [`  npm install ${forShell(`file:${dependency.path}`)}`] : [],
+    ...lacks(NODE_TYPES) ? [`  npm install --save-dev ${NODE_TYPES}`] : [],
+  ];
+}
 
 /** A link that leads nowhere counts, since writing would follow it. */
 function exists(path: string): boolean {
@@ -66,5 +78,5 @@ function exists(path: string): boolean {
 }
 
 function forShell(path: string): string {
-  return /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  return /^[\w./:-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
 }
