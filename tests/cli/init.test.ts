@@ -64,3 +64,18 @@ testWith(["script"], "init asks at a terminal", async () => {
   assert.equal(await terminal.ended, 0);
   assert.match(Deno.readTextFileSync(folder.at("desk/main.ts")), /"desk";\n.*\?\? 3000/);
 });
+
+Deno.test("a new project runs beside a package.json, and a kept .gitignore is pointed out", async () => {
+  using folder = new TempFolder({ "package.json": "{}", ".gitignore": "mine\r\n" });
+  const cwd = folder.path;
+  assert.match(await output(["init"], { cwd }), /.gitignore was kept.*\/data\//);
+  assert.equal(Deno.readTextFileSync(folder.at(".gitignore")), "mine\r\n");
+  const { code, stderr } = await deno(["test", "-A", "--no-check"], { cwd });
+  assert.equal(code, 0, stderr);
+});
+
+Deno.test("the steps that init prints work for an odd folder and a free port", async () => {
+  using folder = new TempFolder();
+  const printed = await output(["init", "-p", "0", "--", "-a"], { cwd: folder.path });
+  assert.match(printed, /cd \.\/-a\n {2}deno task dev\n$/);
+});

@@ -59,6 +59,10 @@ async function checkInit(folder: TempFolder): Promise<void> {
   folder.write("package.json", manifest);
   await init("b");
   assert.deepEqual(sourceOf("b"), { "@portico/server": "file:../p.tgz" });
+  Deno.mkdirSync(folder.at("a/deep"));
+  Deno.symlinkSync(folder.at("a/deep"), folder.at("link"));
+  await init("link");
+  assert.deepEqual(sourceOf("a/deep"), { "@portico/server": `file:${folder.at("p.tgz")}` });
   folder.write("c/package.json", "{}");
   assert.match(await init("c"), /npm install file:..\/p.tgz\n.*--save-dev @types\/node/);
   assert.equal(sourceOf("c"), undefined);

@@ -1,6 +1,6 @@
-import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { isFile } from "../../base/mod.ts";
+import { isFile, isFolder } from "../../base/mod.ts";
 import { VERSION } from "../../core/mod.ts";
 import { readData } from "../files.ts";
 
@@ -44,6 +44,13 @@ async function findTarball(home: string): Promise<string | undefined> {
 
 /** What lies near the project is likely to be moved with it. */
 function pathFrom(folder: string, target: string): string {
-  const path = relative(folder, target).split(sep).join("/");
+  const path = relative(realPathOf(folder), target).split(sep).join("/");
   return isAbsolute(path) || path.startsWith("../../") ? target : path;
+}
+
+/** Where a folder is or will be, since `..` does not lead back through a link. */
+function realPathOf(folder: string): string {
+  if (isFolder(folder)) return Deno.realPathSync(folder);
+  const parent = dirname(folder);
+  return parent === folder ? folder : join(realPathOf(parent), basename(folder));
 }

@@ -8,6 +8,8 @@ export interface Choices {
   readonly name: string;
   readonly port: number;
   readonly dependency: Dependency;
+  /** Whether the folder has one already. */
+  readonly hasPackageJson: boolean;
 }
 
 /** The files of a new project that it cannot do without, by name. */
@@ -37,7 +39,7 @@ export function optionalFiles(choices: Choices): Record<string, string> {
   };
 }
 
-function manifest({ name, dependency }: Choices): string {
+function manifest({ name, dependency, hasPackageJson }: Choices): string {
   const isPacked = dependency.kind === "tarball";
   return toJson({
     tasks: {
@@ -51,8 +53,9 @@ function manifest({ name, dependency }: Choices): string {
     },
     imports: isPacked ? undefined : { [PACKAGE]: dependency.specifier },
     links: dependency.kind === "clone" ? [dependency.path] : undefined,
-    // Otherwise Deno could look for the name in npm's registry, where it is not ours.
-    nodeModulesDir: isPacked ? "manual" : undefined,
+    // Left to itself, Deno could seek the tarball's name in npm's registry, where it is not ours,
+    // or a clone's dependencies in the `node_modules` of the user's own package.json.
+    nodeModulesDir: isPacked ? "manual" : hasPackageJson ? "none" : undefined,
     unstable: ["kv"],
     exclude: ["data/", "dist/"],
     fmt: { lineWidth: 100 },

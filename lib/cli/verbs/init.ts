@@ -19,6 +19,7 @@ export const init: Verb = defineVerb({
 
   async run(flags, [path = "."]) {
     const folder = resolve(path);
+    const isTaken = (name: string) => exists(join(folder, name));
     const ask = (question: string, usual: string) => {
       if (flags.yes || !Deno.stdin.isTerminal()) return usual;
       const answer = prompt(`${question} [${usual}]:`);
@@ -29,10 +30,10 @@ export const init: Verb = defineVerb({
       name: checkName(flags.name ?? ask("Name", nameFor(folder))),
       port: toInteger("--port", flags.port ?? ask("Port", "8080"), 65_535),
       dependency: await dependencyFor(folder),
+      hasPackageJson: isTaken("package.json"),
     };
 
     const essential = essentialFiles(choices);
-    const isTaken = (name: string) => exists(join(folder, name));
     const taken = [...Object.keys(essential), "deno.jsonc"].filter(isTaken);
     if (taken.length > 0) {
       throw new Error(`${folder} already has ${taken.join(", ")}, so nothing was written`);
@@ -47,20 +48,23 @@ export const init: Verb = defineVerb({
       ...dependency.kind === "clone"
         ? [`Portico is not on JSR yet, so deno.json links to the clone at ${dependency.path}`]
         : [],
+      ...files.some(([name]) => name === ".gitignore")
+        ? []
+        : ["Your .gitignore was kept. It should have /data/, where the app keeps its secrets"],
       "",
-      ...folder === Deno.cwd() ? [] : [`  cd ${forShell(path)}`],
-      ...installSteps(folder, dependency, files.some(([name]) => name === "package.json")),
+      ...folder === Deno.cwd() ? [] : [`  cd ${forShell(path.replace(/^-/, "./-"))}`],
+      ...installSteps(folder, dependency, choices.hasPackageJson),
       "  deno task dev",
-      `  curl http://127.0.0.1:${choices.port}/`,
+      ...choices.port === 0 ? [] : [`  curl http://127.0.0.1:${choices.port}/`],
     ];
     await print(`${lines.join("\n")}\n`);
   },
 });
 
 /** A `package.json` that was there is left as it is, so npm is told what to add to it. */
-function installSteps(folder: string, dependency: Dependency, isManifestNew: boolean): string[] {
+function installSteps(folder: string, dependency: Dependency, hasPackageJson: boolean): string[] {
   if (dependency.kind !== "tarball") return [];
-  if (isManifestNew) return ["  npm install"];
+  if (!hasPackageJson) return ["  npm install"];
   const lacks = (name: string) => !exists(join(folder, "node_modules", name));
   return [
     ...lacks(PACKAGE) ? [`  npm install ${forShell(`file:${dependency.path}`)}`] : [],
