@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
-import { decodeText, FormatError, isMissing, isRecord, messageOf } from "../base/mod.ts";
+import { decodeText, FormatError, isFile, isMissing, isRecord, messageOf } from "../base/mod.ts";
 import { DEFAULT_LIMITS, parseJson, parseYaml } from "../http/mod.ts";
+import { UsageError } from "./arguments.ts";
 
 /** Stands for standard input or output where a file is expected. */
 export const STANDARD_STREAM = "-";
@@ -39,6 +40,20 @@ export async function writeText(path: string, text: string): Promise<void> {
   } catch (cause) {
     throw new Error(`Cannot write ${path}: ${reasonFor(cause)}`, { cause });
   }
+}
+
+/** Throws if `--output` is one of the files that are read, under whatever name. */
+export function checkNotInput(output: string, inputs: readonly (string | undefined)[]): void {
+  const realPathOf = (path: string | undefined) =>
+    path && path !== STANDARD_STREAM && isFile(path) ? Deno.realPathSync(path) : undefined;
+  const target = realPathOf(output);
+  const input = target && inputs.find((path) => realPathOf(path) === target);
+  if (input) throw new UsageError(`--output would overwrite ${input}; name another file`);
+}
+
+/** Whether a file starts with the byte order mark of UTF-8 or UTF-16, as Windows' tools write. */
+export async function hasByteOrderMark(path: string): Promise<boolean> {
+  return /^(efbbbf|fffe|feff)/.test((await Deno.readFile(path)).subarray(0, 3).toHex());
 }
 
 /** Throws unless there is something at a path. `what` names it in the message. */

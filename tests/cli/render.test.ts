@@ -110,3 +110,19 @@ Deno.test("render refuses arguments that cannot work", async () => {
   ];
   await Promise.all(cases.map(([args, message]) => assertMisuse(["render", ...args], message)));
 });
+
+Deno.test("render and openapi do not write over what they read", async () => {
+  using folder = new TempFolder({ "a.html": "mine", "a.json": "{}", "main.ts": "mine" });
+  Deno.symlinkSync("a.html", folder.at("link.html"));
+  const refuses = (...args: string[]) =>
+    assertMisuse(args, /would overwrite/, { cwd: folder.path });
+  await Promise.all([
+    refuses("render", "a.html", "-o", "link.html"),
+    refuses("render", "a.html", "-d", "a.json", "-o", "./a.json"),
+    refuses("openapi", "main.ts", "-o", "main.ts"),
+  ]);
+  const texts = ["a.html", "a.json", "main.ts"].map((name) =>
+    Deno.readTextFileSync(folder.at(name))
+  );
+  assert.deepEqual(texts, ["mine", "{}", "mine"]);
+});

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { TempFolder } from "../support/app.ts";
 import { spawn, testWith } from "../support/programs.ts";
-import { assertMisuse, MAIN, output } from "./support.ts";
+import { assertMisuse, MAIN, output, portico } from "./support.ts";
 
 testWith(["systemd-analyze"], "systemd reads the unit as it was meant, odd names too", async () => {
   using folder = new TempFolder({ "100% a desk/main.ts": "", "desk.env": "" });
@@ -43,4 +43,17 @@ Deno.test("the unit runs the start task, or the workers", async () => {
   assert.match(own, /^ExecStart=.* task start\n[^]*WantedBy=default.target/m);
   assert.doesNotMatch(own, /^User=/m);
   assert.match(workers, new RegExp(`${RegExp.escape(MAIN)}"? start --workers auto\n`));
+});
+
+Deno.test("a file of variables that would fail the service gets a warning", async () => {
+  using folder = new TempFolder({ "main.ts": "", "marked.env": "\ufeffKEY=a\r\n" });
+  const warnings = { "marked.env": /byte order mark/, "none.env": /will not start until/ };
+  for (const [name, warning] of Object.entries(warnings)) {
+    const { code, stdout, stderr } = await portico(["service", "--user-unit", "--env-file", name], {
+      cwd: folder.path,
+    });
+    assert.equal(code, 0);
+    assert.ok(stdout.includes(`EnvironmentFile=${folder.at(name)}\n`));
+    assert.match(stderr, warning);
+  }
 });

@@ -102,3 +102,12 @@ Deno.test("--open and --daemon keep the task's variables, flags and arguments", 
   assert.deepEqual({ stdout, stderr }, { stdout: "", stderr: "" });
   await assert.rejects(fetch(url));
 });
+
+Deno.test("a byte order mark in deno.json, which Deno refuses, is named", async () => {
+  const manifest = '{\r\n"tasks": { "test": "echo ran" }\r\n}\r\n';
+  using folder = new TempFolder({ "a/deno.json": `\ufeff${manifest}`, "b/deno.json": manifest });
+  await assertFailure(["test"], /deno.json: save it as UTF-8 with no byte/, {
+    cwd: folder.at("a"),
+  });
+  assert.equal((await portico(["test"], { cwd: folder.at("b") })).stdout, "ran\n");
+});

@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import { parse, type ParseError, printParseErrorCode } from "jsonc-parser";
 import { getOwn, isFile, isRecord, messageOf } from "../../base/mod.ts";
-import { readText } from "../files.ts";
+import { hasByteOrderMark, readText } from "../files.ts";
 
 const MANIFESTS = ["deno.json", "deno.jsonc"];
 
@@ -35,6 +35,10 @@ async function readTasks(path: string): Promise<Record<string, unknown>> {
     // These commands have no such flag.
     throw new Error(messageOf(error).replace(", or give --charset", ""));
   });
+  // Deno would only say that there is an unexpected token.
+  if (await hasByteOrderMark(path)) {
+    throw new Error(`Deno cannot read ${path}: save it as UTF-8 with no byte order mark (BOM)`);
+  }
   const errors: ParseError[] = [];
   const manifest = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   if (errors.length > 0) {

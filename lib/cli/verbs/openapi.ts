@@ -2,7 +2,7 @@ import { join, resolve } from "node:path";
 import { serialize } from "../../http/mod.ts";
 import type { OpenApiDocument } from "../../openapi/mod.ts";
 import { invalidArgument } from "../arguments.ts";
-import { readText, STANDARD_STREAM, writeText } from "../files.ts";
+import { checkNotInput, readText, STANDARD_STREAM, writeText } from "../files.ts";
 import {
   PROBE_URL,
   PROBE_VARIABLE,
@@ -32,6 +32,7 @@ export const openapi: Verb = defineVerb({
     if (spec !== undefined && spec !== "3.1" && spec !== "3.0") {
       throw invalidArgument("--spec", "3.1 or 3.0", spec);
     }
+    checkNotInput(output, [file, flags.config]);
     // Read only to report a missing file as the other verbs do.
     await readText(resolve(file));
 

@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { importProgramModule, isKnownCharset, isRecord, messageOf } from "../../base/mod.ts";
 import { type PugFilter, renderTemplate } from "../../views/mod.ts";
 import { checkFolder, invalidArgument, toInteger, UsageError } from "../arguments.ts";
-import { readData, readText, STANDARD_STREAM, writeText } from "../files.ts";
+import { checkNotInput, readData, readText, STANDARD_STREAM, writeText } from "../files.ts";
 import { print } from "../terminal.ts";
 import { defineVerb, type Verb } from "../verb.ts";
 
@@ -42,6 +42,7 @@ export const render: Verb = defineVerb({
     if (charset !== undefined && !isKnownCharset(charset)) {
       throw invalidArgument("--charset", "a charset such as windows-1252", charset);
     }
+    checkNotInput(output, [file, flags.data, flags.filters]);
     const errorContext = toInteger("--error-context", flags["error-context"] ?? "2", 1000);
 
     const text = await renderTemplate(file === STANDARD_STREAM ? "<stdin>" : file, {

@@ -1,7 +1,9 @@
 import { userInfo } from "node:os";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { isMissing } from "../../base/mod.ts";
 import { invalidArgument, UsageError } from "../arguments.ts";
+import { hasByteOrderMark } from "../files.ts";
 import { findProgram } from "../launch/program.ts";
 import { findProject } from "../launch/project.ts";
 import { toWorkerCount } from "../launch/workers.ts";
@@ -39,6 +41,7 @@ export const service: Verb = defineVerb({
     if (user === "root" && !flags.user) {
       console.error("portico: The service would run as root; name another user with --user");
     }
+    if (envFile) await checkEnvFile(envFile);
     await print(writeUnit({
       name,
       folder,
@@ -74,6 +77,22 @@ async function commandFor(
     command: [...portico, ...start, ...rest.length > 0 ? ["--", ...rest] : []],
     env: {},
   };
+}
+
+/** Only warns: the file may be made later, or be for root's eyes only. */
+async function checkEnvFile(path: string): Promise<void> {
+  const isMarked = await hasByteOrderMark(path).catch((error) => {
+    if (isMissing(error)) {
+      console.error(
+        `portico: The service will not start until there is a file at ${resolve(path)}`,
+      );
+    }
+  });
+  if (isMarked) {
+    console.error(
+      `portico: systemd will misread ${path}: save it as UTF-8 with no byte order mark (BOM)`,
+    );
+  }
 }
 
 function toVariable(assignment: string): string[] {
