@@ -35,7 +35,12 @@ export function parseArguments(
   const seen = new Set<string>();
   for (const token of parsed.tokens) {
     if (token.kind !== "option") continue;
-    checkFlag(token, getOwn(verb.flags, token.name), seen.has(token.name));
+    const flag = getOwn(verb.flags, token.name);
+    if (!flag) {
+      const hint = verb.passesOn ? '; what is to be passed on goes after "--"' : "";
+      throw new UsageError(`Unknown option ${show(token.rawName)}${hint}`);
+    }
+    checkFlag(token, flag, seen.has(token.name));
     seen.add(token.name);
   }
   const end = verb.passesOn
@@ -85,9 +90,8 @@ export function checkFolder(path: string): string {
   return path;
 }
 
-function checkFlag(token: FlagToken, flag: Flag | undefined, isRepeated: boolean): void {
+function checkFlag(token: FlagToken, flag: Flag, isRepeated: boolean): void {
   const { rawName, value, inlineValue } = token;
-  if (!flag) throw new UsageError(`Unknown option ${show(rawName)}`);
   if (flag.value === undefined) {
     if (value !== undefined) throw new UsageError(`${rawName} takes no value`);
     return;

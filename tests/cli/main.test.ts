@@ -29,6 +29,7 @@ Deno.test("wrong usage is one line and a hint, with exit code 2", async () => {
     [["constructor"], /Unknown command "constructor"\nRun "portico --help"/],
     [["--port"], /Unknown option "--port"/],
     [["render", "--colour"], /Unknown option "--colour"\nRun "portico render --help"/],
+    [["test", "--filter", "a"], /Unknown option "--filter"; .* goes after "--"/],
     [["render", "-x"], /Unknown option "-x"/],
     [["render", "a.md", "b.md"], /Unexpected argument "b.md"/],
     [["render", "a.md", "--data"], /--data needs a value/],
