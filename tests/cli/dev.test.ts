@@ -87,3 +87,14 @@ testWith(["script"], "keys reach the program under dev, also after an edit elsew
   await terminal.press("c");
   await terminal.next(/code 0[^]*\sisig icanon iexten echo /);
 });
+
+Deno.test("dev follows a FILE that is outside the current folder", async () => {
+  const saying = (word: string) => `console.log("${word}");`;
+  using here = new TempFolder();
+  using there = new TempFolder({ "my app/main.ts": saying("first") });
+  await using server = launch(here, ["dev", there.at("my app/main.ts")]);
+  await server.waitFor(/first/);
+  there.write("my app/main.ts", saying("second"));
+  await server.waitFor(/second/);
+  assert.match((await server.kill("SIGINT")).stderr, /Restarting for main.ts/);
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { project } from "./project.ts";
+import { FLAGS, project } from "./project.ts";
 import { assertFailure, output, portico } from "./support.ts";
 
 Deno.test("routes prints the table, opens no port and leaves the data alone", async () => {
@@ -65,4 +65,15 @@ Deno.test("routes takes a program that never listens, and says why there are non
   const { code, stdout, stderr } = await portico(["routes"], { cwd: failing.path });
   assert.deepEqual({ code, stdout }, { code: 1, stdout: "" });
   assert.match(stderr, /half-way/);
+});
+
+Deno.test("routes ends though the start task watches, and the script keeps its flags", async () => {
+  const start = `deno run -A --watch=main.ts --no-clear-screen ${FLAGS} main.ts --watch`;
+  using folder = project("app.get(`/${Deno.args}`, () => 1);", {
+    "deno.json": JSON.stringify({ tasks: { start } }),
+  });
+  assert.match(
+    await output(["routes"], { cwd: folder.path, env: { PORT: "0" } }),
+    /^GET +\/--watch$/m,
+  );
 });

@@ -5,6 +5,8 @@ import { findProject, type Project } from "./project.ts";
 const MAIN_FILES = ["main.ts", "server.ts", "main.js", "server.js"];
 /** One word of a command in which the shell would expand nothing. */
 const PLAIN_WORD = /(?:[^\s'"\\$`&|;<>(){*?~#]|'[^']*'|"[^"\\$`]*")+/g;
+const SCRIPT = /^[^-].*\.[cm]?[jt]sx?$/;
+const WATCHER_FLAG = /^--(watch(-hmr|-exclude)?|unstable-hmr|no-clear-screen)(=|$)/;
 
 /** How to run a program with `deno run`. */
 export interface Program {
@@ -14,14 +16,25 @@ export interface Program {
   readonly args: readonly string[];
 }
 
-/** The program in a file, or else that of the project's `start` task, or else its main file. */
+/**
+ * The program in a file, or else that of the project's `start` task, or else its main file. Under
+ * Deno's own watcher it would never end, so that is left out unless `keepsWatcher` is set.
+ */
 export async function findProgram(
   file: string | undefined,
   rest: readonly string[] = [],
+  { keepsWatcher = false } = {},
 ): Promise<Program> {
   if (file !== undefined && !isFile(file)) throw new Error(`There is no file at ${file}`);
   const program = file === undefined ? programOf(await findProject()) : fromFile(file, Deno.cwd());
-  return { ...program, args: [...program.args, ...rest] };
+  const args = keepsWatcher ? program.args : withoutWatcher(program.args);
+  return { ...program, args: [...args, ...rest] };
+}
+
+/** What follows the script's name is the script's own. */
+function withoutWatcher(args: readonly string[]): string[] {
+  const script = args.findIndex((word) => SCRIPT.test(word));
+  return args.filter((word, at) => at > script || !WATCHER_FLAG.test(word));
 }
 
 function programOf({ folder, task }: Project): Program {

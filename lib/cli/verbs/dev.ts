@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { checkFolder, toInteger } from "../arguments.ts";
+import { isWithin, projectOf } from "../compile/paths.ts";
 import { DevSession } from "../dev/session.ts";
 import { findProgram } from "../launch/program.ts";
 import { openOnce } from "../launch/opening.ts";
@@ -27,10 +28,20 @@ export const dev: Verb = defineVerb({
     };
     const port = givenPort || program.env.PORT || Deno.env.get("PORT") || "8080";
     await new DevSession({ ...program, env }, {
-      folders: [program.cwd, ...watch.map((path) => resolve(checkFolder(path)))],
+      folders: [
+        ...ownFolders(program.cwd, file),
+        ...watch.map((path) => resolve(checkFolder(path))),
+      ],
       exclude,
       port: toInteger("PORT", port, 65_535),
       onUrl: openOnce(open),
     }).run();
   },
 });
+
+/** The folder that the program runs in, and its own project if that lies elsewhere. */
+function ownFolders(cwd: string, file: string | undefined): string[] {
+  if (file === undefined || isWithin(cwd, resolve(file))) return [cwd];
+  const project = projectOf(resolve(file));
+  return isWithin(project, cwd) ? [project] : [cwd, project];
+}

@@ -30,7 +30,7 @@ export const start: Verb = defineVerb({
       }
     }
 
-    const program = await findProgram(file, rest);
+    const program = await findProgram(file, rest, { keepsWatcher: true });
     const open = openOnce(flags.open);
     const onReport = (report: Report) => report.type === "running" && open(report.url);
     if (count === undefined) {
