@@ -56,8 +56,11 @@ const PLAIN_JSON: MediaType = { type: "application/json", format: "json" };
 
 /** Reads a `Content-Type` header, in any letter case, spacing and quoting. */
 export function parseMediaType(header: string | null | undefined): MediaType {
-  if (header === "application/json") return PLAIN_JSON;
-  const [first] = parseAccept(header ?? "");
+  return header === "application/json" ? PLAIN_JSON : readMediaType(header ?? "");
+}
+
+function readMediaType(header: string): MediaType {
+  const [first] = parseAccept(header);
   if (!first) return { type: "" };
   const type = first.type.toLowerCase();
   const parameter = (name: string) =>

@@ -19,8 +19,8 @@ function tooSlow(timeout: number): HttpError {
   });
 }
 
-function cutShort(cause: unknown): HttpError {
-  return new HttpError(400, "The body ended before it was complete", {
+function throwCutShort(cause: unknown): never {
+  throw new HttpError(400, "The body ended before it was complete", {
     code: "incomplete_body",
     cause,
   });
@@ -33,25 +33,20 @@ export function receiveBytes(request: Request, limits: Limits): Promise<Uint8Arr
     const chunks = receiveChunks(request, { size: limits.body, timeout: limits.readTimeout });
     return Array.fromAsync(chunks).then(concatenate);
   }
+  let arrived: Uint8Array | undefined;
+  const arriving = request.bytes().then((bytes) => {
+    // A socket cannot send more than it declared, but a Request made in code can.
+    if (bytes.length > limits.body) throw tooLarge("The body", limits.body);
+    return arrived = bytes;
+  }, throwCutShort);
+  // Most small bodies come with their headers, and so are here in two turns. A timer is costly.
+  return RESOLVED.then().then(() => arrived ?? inTime(arriving, limits.readTimeout));
+}
+
+function inTime(arriving: Promise<Uint8Array>, timeout: number): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
-    let isPending = true;
-    let timer: ReturnType<typeof startTimer> | undefined;
-    request.bytes().then((bytes) => {
-      isPending = false;
-      if (timer !== undefined) clearTimeout(timer);
-      // A socket cannot send more than it declared, but a Request made in code can.
-      if (bytes.length > limits.body) reject(tooLarge("The body", limits.body));
-      else resolve(bytes);
-    }, (error) => {
-      isPending = false;
-      clearTimeout(timer);
-      reject(cutShort(error));
-    });
-    // Most small bodies arrive with their headers, and need no timer, which is costly.
-    RESOLVED.then().then(() => {
-      if (!isPending) return;
-      timer = startTimer(() => reject(tooSlow(limits.readTimeout)), limits.readTimeout);
-    });
+    const timer = startTimer(() => reject(tooSlow(timeout)), timeout);
+    arriving.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
 
@@ -84,7 +79,8 @@ export async function* receiveChunks(
     let renewedAt = 0;
     while (true) {
       const { done, value } = await reader.read().catch((error) => {
-        throw isLate ? tooSlow(timeout) : cutShort(error);
+        if (isLate) throw tooSlow(timeout);
+        return throwCutShort(error);
       });
       if (isLate) throw tooSlow(timeout);
       if (done) return;

@@ -80,18 +80,10 @@ export class RequestBody {
   bytes(): Promise<Uint8Array> {
     if (this.#bytes) return this.#bytes;
     if (this.#isStreamed) return Promise.reject(new TypeError("The body was read as an upload"));
-    const { limits } = this.#policy;
     const encoding = this.#encoding();
-    let received = receiveBytes(this.#request, limits);
-    if (this.#policy.consumes) {
-      received = received.then((bytes) => {
-        if (bytes.length > 0 || this.#mediaType.type !== "") this.#checkConsumed();
-        return bytes;
-      });
-    }
-    return this.#bytes = encoding
-      ? received.then((bytes) => inflate(bytes, encoding, limits.body))
-      : received;
+    const received = receiveBytes(this.#request, this.#policy.limits);
+    const needsWork = encoding || this.#policy.consumes;
+    return this.#bytes = needsWork ? this.#admit(received, encoding) : received;
   }
 
   /** The body as text. */
@@ -113,14 +105,9 @@ export class RequestBody {
   }
 
   /** Reads the body as its `Content-Type` says. Taking a callback saves every request a promise. */
-  parse<Result>(use: (body: ParsedBody) => Result): Promise<Result> {
-    if (this.#policy.uploads && this.#mayStream()) {
-      this.#isStreamed = true;
-      return Promise.resolve(this.#parsed ??= asRequestError(() => this.#parseUpload())).then(use);
-    }
-    return this.bytes().then((bytes) =>
-      andThen(this.#parsed ??= asRequestError(() => this.#parse(bytes)), use)
-    );
+  parse<Result>(use: (body: ParsedBody) => Awaitable<Result>): Promise<Result> {
+    if (this.#policy.uploads && this.#mayStream()) return this.#stream().then(use);
+    return this.bytes().then((bytes) => andThen(this.#parsed ??= this.#parseOrRefuse(bytes), use));
   }
 
   /** Removes the temporary files of uploads, and ends an upload that is still arriving. */
@@ -132,10 +119,21 @@ export class RequestBody {
     return this.#policy.contentEncoding ?? this.#request.headers.get("content-encoding");
   }
 
+  async #admit(received: Promise<Uint8Array>, encoding: string | null): Promise<Uint8Array> {
+    const bytes = await received;
+    if (bytes.length > 0 || this.#mediaType.type !== "") this.#checkConsumed();
+    return encoding ? await inflate(bytes, encoding, this.#policy.limits.body) : bytes;
+  }
+
   #mayStream(): boolean {
     const { format, type } = this.#mediaType;
     return format === "multipart" && !this.#bytes && !this.#encoding() &&
       !this.#policy.parsers.has(type);
+  }
+
+  #stream(): Promise<ParsedBody> {
+    this.#isStreamed = true;
+    return Promise.resolve(this.#parsed ??= asRequestError(() => this.#parseUpload()));
   }
 
   #parseUpload(): Promise<ParsedBody> {
@@ -156,6 +154,10 @@ export class RequestBody {
 
   #decoding(): DecodeOptions {
     return { charset: this.#mediaType.charset, fallbackCharset: this.#policy.fallbackCharset };
+  }
+
+  #parseOrRefuse(bytes: Uint8Array): Awaitable<ParsedBody> {
+    return asRequestError(() => this.#parse(bytes));
   }
 
   #parse(bytes: Uint8Array): Awaitable<ParsedBody> {
@@ -213,15 +215,7 @@ export class RequestBody {
       case "yaml":
         return { value: parseYaml(text, limits.depth), source: "typed" };
       case "csv":
-        return import("./formats/csv.ts").then(({ parseCsv }) => {
-          const { rows, delimiter } = parseCsv(
-            text,
-            limits.rows,
-            this.#mediaType.type.includes("tab-") ? "\t" : undefined,
-          );
-          // Spreadsheets separate with semicolons where the comma is the decimal sign.
-          return { value: rows, source: delimiter === ";" ? "decimal-comma" : "csv" };
-        });
+        return this.#parseCsv(text);
       default:
         return { value: this.#parseForm(text), source: "text" };
     }
@@ -230,6 +224,14 @@ export class RequestBody {
   #parseForm(text: string): Fields {
     // A form that was saved in a file ends with a line break that is no part of it.
     return parseForm(text.trim(), { ...this.#decoding(), fields: this.#policy.limits.fields });
+  }
+
+  async #parseCsv(text: string): Promise<ParsedBody> {
+    const { parseCsv } = await import("./formats/csv.ts");
+    const tab = this.#mediaType.type.includes("tab-") ? "\t" : undefined;
+    const { rows, delimiter } = parseCsv(text, this.#policy.limits.rows, tab);
+    // Spreadsheets separate with semicolons where the comma is the decimal sign.
+    return { value: rows, source: delimiter === ";" ? "decimal-comma" : "csv" };
   }
 
   async #parseXml(bytes: Uint8Array): Promise<ParsedBody> {

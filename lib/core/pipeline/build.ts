@@ -18,6 +18,8 @@ export class PipelineBuilder {
   readonly #middleware: readonly MiddlewareHook[];
   readonly #failures: Failures;
   readonly #pending: PendingWork;
+  /** The runs that already do what `#settled` would add. */
+  readonly #settling = new Set<Run>();
 
   /** `middleware` is the app's, less what cannot apply to the route's paths. */
   constructor(middleware: readonly MiddlewareHook[], failures: Failures, pending: PendingWork) {
@@ -36,20 +38,21 @@ export class PipelineBuilder {
     const { timeout, middleware } = route.scope;
     const read = bodyStep(route);
     const validate = validationStep(route);
-    const work: Partial<Record<Stage, Step>> = {
-      auth: authStep(route),
-      access: accessStep(route),
-      body: read && ((c) => read(c.input, () => {}, c.raw)),
-      validation: validate && ((c) => validate(c.input)),
-      handler: acceptStep(route),
+    const layerOf = (step?: Step) => step && ((inner: Run) => withStep(step, inner));
+    const work: Partial<Record<Stage, Layer>> = {
+      auth: layerOf(authStep(route)),
+      access: layerOf(accessStep(route)),
+      body: read && ((inner) => (c) => read(c.input, () => inner(c), c.raw)),
+      validation: layerOf(validate && ((c) => validate(c.input))),
+      handler: layerOf(acceptStep(route)),
     };
     const layers = this.#appLayers();
     if (timeout !== Infinity) layers.push((inner) => withTimeout(timeout, this.#pending, inner));
     for (const stage of ROUTE_STAGES) {
       layers.push(...this.#layersOf(stage));
-      const step = work[stage];
+      const own = work[stage];
       const isReplaced = this.#middleware.some((hook) => hook.stage === stage && hook.replace);
-      if (step && !isReplaced) layers.push((inner) => withStep(step, inner));
+      if (own && !isReplaced) layers.push(own);
       // After auth, so that middleware which answers by itself, such as a cache, is protected too.
       if (stage === "access") layers.push(...middleware.map((run) => this.#layerOf(run)));
     }
@@ -78,15 +81,21 @@ export class PipelineBuilder {
   }
 
   #layerOf(middleware: Middleware): Layer {
-    return (inner) => withMiddleware(middleware, this.#settled(inner));
+    return (inner) => this.#noteSettling(this.#withMiddleware(middleware, this.#settled(inner)));
   }
 
   #compose(layers: readonly Layer[], last: Run): Run {
     return this.#settled(layers.reduceRight((inner, layer) => layer(inner), last));
   }
 
+  #noteSettling(run: Run): Run {
+    this.#settling.add(run);
+    return run;
+  }
+
   /** As in Hono, an error becomes the response where it is thrown, so middleware sees it too. */
   #settled(run: Run): Run {
+    if (this.#settling.has(run)) return run;
     const failures = this.#failures;
     return (c) => {
       try {
@@ -98,35 +107,48 @@ export class PipelineBuilder {
       }
     };
   }
+
+  /** `inner` never throws or rejects. Each async function here would cost every request a promise. */
+  #withMiddleware(middleware: Middleware, inner: Run): Run {
+    const failures = this.#failures;
+    return (c) => {
+      let rest: Promise<Response> | undefined;
+      const next = () => {
+        if (rest) return Promise.reject(new Error("Middleware called next() twice"));
+        rest = Promise.resolve(inner(c));
+        // Its value is of no use to middleware, but taking it away would cost a promise too.
+        return rest as Promise<unknown> as Promise<void>;
+      };
+      const fail = (error: unknown) => failures.answer(c, error);
+      const finish = (returned: unknown) => {
+        try {
+          const response = returned instanceof Response ? returned : c.settled;
+          if (response) return c.settle(response);
+          // Middleware that forgot to await next() still gets its answer.
+          if (rest) return rest;
+          throw new Error("Middleware returned no Response and did not call next()");
+        } catch (error) {
+          return fail(error);
+        }
+      };
+      try {
+        const result = middleware(c.public, next);
+        return isThenable(result) ? Promise.resolve(result).then(finish, fail) : finish(result);
+      } catch (error) {
+        return fail(error);
+      }
+    };
+  }
 }
 
 function withStep(step: Step, inner: Run): Run {
+  const goOnLater = (c: RequestContext, result: Promise<Response | void>) =>
+    result.then((halt) => halt ?? inner(c));
   return (c) => {
     const result = step(c);
-    return result instanceof Promise ? result.then((halt) => halt ?? inner(c)) : result ?? inner(c);
+    return result instanceof Promise ? goOnLater(c, result) : result ?? inner(c);
   };
 }
-
-/** `inner` never throws or rejects. Each async function here would cost every request a promise. */
-function withMiddleware(middleware: Middleware, inner: Run): Run {
-  return (c) => {
-    let rest: ReturnType<Run> | undefined;
-    const result = middleware(c.public, () => {
-      if (rest) return Promise.reject(new Error("Middleware called next() twice"));
-      rest = inner(c);
-      return rest instanceof Promise ? rest.then(nothing) : Promise.resolve();
-    });
-    const finish = (returned: unknown) => {
-      // Middleware that forgot to await next() still gets its answer.
-      const response = returned instanceof Response ? returned : c.settled ?? rest;
-      if (response) return response;
-      throw new Error("Middleware returned no Response and did not call next()");
-    };
-    return isThenable(result) ? Promise.resolve(result).then(finish) : finish(result);
-  };
-}
-
-function nothing(): void {}
 
 function withTimeout(timeout: number, pending: PendingWork, inner: Run): Run {
   return (c: RequestContext) => {

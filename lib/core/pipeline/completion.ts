@@ -28,26 +28,30 @@ export class Completion {
       c.headers.set(c.services.requestIdHeader, c.requestId);
       response = c.res;
     }
-    const isHead = c.arrival.request.method === "HEAD";
+    const isHead = c.arrival.method === "HEAD";
     if (planned.length === 0 && c.endware === undefined && !isHead) return response;
 
-    const endware = [
-      ...c.endware ?? [],
-      ...planned.filter(({ filter }) => filter?.matches(c.arrival.path) ?? true).map(({ run }) =>
-        run
-      ),
-    ];
+    const endware = endwareFor(c, planned);
     if (endware.length === 0 && !isHead) return response;
     if (planned.length === 0) c.keepDetails();
     this.#pending.begin();
+    if (isHead || c.written?.response !== response || c.written.text === undefined) {
+      return this.#sendMeasured(c, response, endware);
+    }
+    this.#runEndware(c, endware, response.status, byteLength(c.written.text));
+    return response;
+  }
+
+  #sendMeasured(
+    c: RequestContext,
+    response: Response,
+    endware: readonly Endware[],
+  ): Promise<Response> {
+    const isHead = c.arrival.method === "HEAD";
     const finish = (size: number, error?: unknown) => {
       if (error !== undefined) this.#failures.report(c, error, "response stream");
       this.#runEndware(c, endware, response.status, size);
     };
-    if (!isHead && c.written?.response === response && c.written.text !== undefined) {
-      finish(byteLength(c.written.text));
-      return response;
-    }
     const sent = isHead
       ? withoutBody(response).finally(() => finish(0))
       : measure(response, finish);
@@ -93,6 +97,14 @@ export class Completion {
     }
     this.#pending.end();
   }
+}
+
+function endwareFor(c: RequestContext, planned: Planned): Endware[] {
+  const endware = c.endware?.slice() ?? [];
+  for (const { run, filter } of planned) {
+    if (filter?.matches(c.arrival.path) ?? true) endware.push(run);
+  }
+  return endware;
 }
 
 /** The answer to HEAD: the same headers, with the length that the body would have had. */

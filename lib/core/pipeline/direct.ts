@@ -4,11 +4,11 @@
  * all: for an error, or a result that is not plain data.
  * @module
  */
-import { andThen, type Awaitable, isThenable } from "../../base/mod.ts";
+import { type Awaitable, isThenable } from "../../base/mod.ts";
 import type { RequestInput } from "../request/input.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 import { isLiteral } from "./handler.ts";
-import type { PendingWork } from "./pending-work.ts";
+import type { OpenRequests } from "./open-requests.ts";
 import { bodyStep, validationStep } from "./steps.ts";
 
 /** An arrow function with at most one parameter, which has no way to reach `c`. */
@@ -23,18 +23,25 @@ export type Resume = (input: RequestInput, outcome: () => unknown) => Awaitable<
 /** The short way for a route, if its handler allows one. */
 export function directRun(
   route: DeclaredRoute,
-  pending: PendingWork,
+  open: OpenRequests,
   resume: Resume,
 ): DirectRun | undefined {
-  const handler = route.handler as ((input: RequestInput) => unknown) | undefined;
-  if (!handler || !WITHOUT_CONTEXT.test(Function.prototype.toString.call(handler))) {
+  if (!route.handler || !WITHOUT_CONTEXT.test(Function.prototype.toString.call(route.handler))) {
     return undefined;
   }
+  const handler = route.handler as unknown as (input: RequestInput) => unknown;
   const read = bodyStep(route);
   const validate = validationStep(route);
-  const call = validate
-    ? (input: RequestInput) => andThen(validate(input), () => handler(input))
-    : handler;
+
+  function call(input: RequestInput): unknown {
+    const checking = validate?.(input);
+    return checking ? callLater(input, checking) : handler(input);
+  }
+
+  async function callLater(input: RequestInput, checking: Promise<void>): Promise<unknown> {
+    await checking;
+    return handler(input);
+  }
 
   function fail(input: RequestInput, error: unknown): Awaitable<Response> {
     return resume(input, () => {
@@ -42,13 +49,25 @@ export function directRun(
     });
   }
 
+  function handOver(input: RequestInput, result: unknown): Awaitable<Response> {
+    return resume(input, () => result);
+  }
+
   function succeed(input: RequestInput, result: unknown): Awaitable<Response> {
-    if (!isLiteral(result)) return resume(input, () => result);
+    if (!isLiteral(result)) return handOver(input, result);
     try {
       return Response.json(result);
     } catch (error) {
       return fail(input, error);
     }
+  }
+
+  function finishLater(input: RequestInput, result: PromiseLike<unknown>): Promise<Response> {
+    const request = open.begin(input.arrival);
+    return Promise.resolve(result).then(
+      (value) => open.endWith(request, succeed(input, value)),
+      (error) => open.endWith(request, fail(input, error)),
+    );
   }
 
   return (input) => {
@@ -58,11 +77,6 @@ export function directRun(
     } catch (error) {
       return fail(input, error);
     }
-    if (!isThenable(result)) return succeed(input, result);
-    pending.begin();
-    return Promise.resolve(result).then(
-      (value) => pending.endWith(succeed(input, value)),
-      (error) => pending.endWith(fail(input, error)),
-    );
+    return isThenable(result) ? finishLater(input, result) : succeed(input, result);
   };
 }

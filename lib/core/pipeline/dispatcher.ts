@@ -17,6 +17,7 @@ import { type DirectRun, directRun, type Resume } from "./direct.ts";
 import { Failures } from "./failure.ts";
 import { createResponder, type Run, sendsPlainJson } from "./handler.ts";
 import type { Hook, Hooks } from "./hooks.ts";
+import { OpenRequests } from "./open-requests.ts";
 import { PendingWork } from "./pending-work.ts";
 
 /** All that is worked out once for a route, rather than for each request. */
@@ -25,6 +26,8 @@ interface Plan {
   readonly direct?: DirectRun;
   readonly policy: RequestPolicy;
   readonly endware: readonly Pick<Hook<Endware>, "run" | "filter">[];
+  /** Whether a static mount may have a file at one of the route's paths. */
+  readonly isUnderMount: boolean;
   /** The version of the app's hooks that it was made from. */
   readonly version: number;
 }
@@ -45,6 +48,8 @@ export interface DispatcherParts {
 export class Dispatcher {
   /** Requests and endware that have not finished. */
   readonly pending: PendingWork = new PendingWork();
+  /** Requests that have no answer yet. */
+  readonly open: OpenRequests = new OpenRequests(this.pending);
   readonly #parts: DispatcherParts;
   readonly #failures: Failures;
   readonly #completion: Completion;
@@ -56,34 +61,44 @@ export class Dispatcher {
   }
 
   /** Answers a request. It never throws, and makes no promise unless the route does. */
-  dispatch(request: Request, env: unknown, endpoint: Endpoint | undefined): Awaitable<Response> {
-    const arrived = requestPath(request.url);
+  dispatch(
+    request: Request,
+    env: unknown,
+    endpoint: Endpoint | undefined,
+    isNested = false,
+  ): Awaitable<Response> {
+    const { method, url } = request;
+    const arrived = requestPath(url);
     if (arrived === undefined) return this.refuse(request, env, endpoint, refuseBrokenEscape);
-    const { table, services: { base, mounts } } = this.#parts;
+    const { table, services: { base } } = this.#parts;
     const path = base.ownPath(arrived);
     if (path === undefined) return this.refuse(request, env, endpoint, refuseOutsideBase);
     const values: string[] = [];
-    const matched = table.find(request.method, path, endpoint?.name, values);
-    const claim = mounts.isEmpty
-      ? undefined
-      : this.#claim(request.method, path, endpoint?.name, matched);
+    const matched = table.find(method, path, endpoint?.name, values);
+    const mayBeFile = matched === undefined || this.#planOf(matched).isUnderMount;
+    const claim = mayBeFile ? this.#claim(method, path, endpoint?.name, matched) : undefined;
     const route = claim?.route ?? matched;
-    if (route === undefined) return this.refuse(request, env, endpoint, (c) => this.#miss(c));
-
-    // Once decoded, it would pass for a separator that path-limited middleware never saw.
-    if (matched && !claim && matched.pattern.wildcards.some((at) => values[at].includes("%2F"))) {
+    if (route === undefined) return this.refuse(request, env, endpoint, this.#miss);
+    if (claim === undefined && hasEscapedSlash(route, values)) {
       return this.refuse(request, env, endpoint, refuseEscapedSlash);
     }
 
-    let plan = route.plan as Plan | undefined;
-    if (plan === undefined || plan.version !== this.#parts.hooks.version) {
-      plan = route.plan = this.#planRoute(route);
-    }
+    const plan = this.#planOf(route);
     const params = toParams(route.pattern.names, claim?.values ?? values);
     const policy = this.#policyFor(plan, path, route);
-    const arrival = { request, env, endpoint, path, route, params, policy, claim };
-    const input = new RequestInput(arrival);
-    return this.#begin(plan, input);
+    const arrival = {
+      request,
+      method,
+      isNested,
+      env,
+      endpoint,
+      path,
+      route,
+      params,
+      policy,
+      claim,
+    };
+    return this.#begin(plan, new RequestInput(arrival));
   }
 
   /** Answers a request without a route. The app's middleware and endware still cover it. */
@@ -100,15 +115,25 @@ export class Dispatcher {
       ),
       policy: { ...settings.formats, limits: settings.scope.limits, parsers: hooks.parsers },
       endware: [...hooks.endware],
+      isUnderMount: false,
       version: hooks.version,
     };
     const arrived = requestPath(request.url) ?? "/";
     const path = settings.base.ownPath(arrived) ?? arrived;
     const policy = this.#policyFor(plan, path, undefined);
-    return this.#begin(
-      plan,
-      new RequestInput({ request, env, endpoint, path, route: undefined, params: {}, policy }),
-    );
+    const input = new RequestInput({
+      request,
+      method: request.method,
+      isNested: false,
+      env,
+      endpoint,
+      path,
+      route: undefined,
+      params: {},
+      policy,
+      claim: undefined,
+    });
+    return this.#begin(plan, input);
   }
 
   #begin(plan: Plan, input: RequestInput): Awaitable<Response> {
@@ -123,7 +148,7 @@ export class Dispatcher {
   }
 
   #answer(plan: Plan, input: RequestInput): Awaitable<Response> {
-    const isDirect = plan.direct && input.arrival.request.method !== "HEAD";
+    const isDirect = plan.direct && input.arrival.method !== "HEAD";
     return isDirect ? plan.direct(input) : this.#run(plan, input);
   }
 
@@ -132,10 +157,19 @@ export class Dispatcher {
     // Upgrading to a WebSocket closes the request before there is a response.
     if (plan.endware.length > 0) c.keepDetails();
     const response = plan.run(c);
-    if (!(response instanceof Promise)) return this.#completion.complete(c, response, plan.endware);
-    this.pending.begin();
+    if (response instanceof Promise) return this.#completeLater(c, response, plan.endware);
+    const sent = this.#completion.complete(c, response, plan.endware);
+    return sent instanceof Promise ? this.open.endWith(this.open.begin(c.arrival), sent) : sent;
+  }
+
+  #completeLater(
+    c: RequestContext,
+    response: Promise<Response>,
+    endware: Plan["endware"],
+  ): Promise<Response> {
+    const request = this.open.begin(c.arrival);
     return response.then((settled) =>
-      this.pending.endWith(this.#completion.complete(c, settled, plan.endware))
+      this.open.endWith(request, this.#completion.complete(c, settled, endware))
     );
   }
 
@@ -145,14 +179,14 @@ export class Dispatcher {
     endpoint: string | undefined,
     route: DeclaredRoute | undefined,
   ): Claim | undefined {
-    if (method !== "GET" && method !== "HEAD") return undefined;
     const { table, services: { mounts } } = this.#parts;
+    if (mounts.isEmpty || (method !== "GET" && method !== "HEAD")) return undefined;
     const claim = mounts.claim(path, endpoint, route !== undefined);
     if (claim || route || table.methodsFor(path, endpoint).length > 0) return claim;
     return mounts.lastResort(path, endpoint);
   }
 
-  #miss(c: RequestContext): never {
+  readonly #miss = (c: RequestContext): never => {
     const { path, endpoint, request } = c.arrival;
     const { table, services: { mounts } } = this.#parts;
     const file = mounts.claim(path, endpoint?.name, false);
@@ -164,19 +198,24 @@ export class Dispatcher {
     throw new HttpError(405, `${path} takes ${allowed}, not ${request.method}`, {
       headers: { allow: allowed },
     });
+  };
+
+  #planOf(route: DeclaredRoute): Plan {
+    const plan = route.plan as Plan | undefined;
+    if (plan?.version === this.#parts.hooks.version) return plan;
+    return route.plan = this.#planRoute(route);
   }
 
   #planRoute(route: DeclaredRoute): Plan {
     const { hooks, settings } = this.#parts;
-    const applies = ({ filter }: Hook<unknown>) => filter?.mayCover(route.pattern) ?? true;
     const takesFiles = route.validators.body?.takesFiles;
     const endware = [
       ...route.scope.after.map((run) => ({ run, filter: undefined })),
-      ...hooks.endware.values().filter(applies),
+      ...hooksFor(route, hooks.endware),
       ...takesFiles ? [{ run: discardUploads, filter: undefined }] : [],
     ];
     const builder = new PipelineBuilder(
-      [...hooks.middleware].filter(applies),
+      hooksFor(route, hooks.middleware),
       this.#failures,
       this.pending,
     );
@@ -188,7 +227,7 @@ export class Dispatcher {
       !settings.echoesEveryId;
     return {
       run: builder.routed(route, respond),
-      direct: mayBeDirect ? directRun(route, this.pending, resume) : undefined,
+      direct: mayBeDirect ? directRun(route, this.open, resume) : undefined,
       policy: {
         ...settings.formats,
         ...formatOptionsOf(route.scope),
@@ -199,6 +238,7 @@ export class Dispatcher {
         parsers: hooks.parsers,
       },
       endware,
+      isUnderMount: this.#parts.services.mounts.mayCover(route.pattern),
       version: hooks.version,
     };
   }
@@ -212,6 +252,24 @@ export class Dispatcher {
     }
     return policy;
   }
+}
+
+/** The hooks that may apply to a route. For a route of one path, no request need ask again. */
+function hooksFor<Entry extends Hook<unknown>>(
+  { pattern }: DeclaredRoute,
+  hooks: ReadonlySet<Entry>,
+): Entry[] {
+  const applying = [...hooks].filter(({ filter }) => filter?.mayCover(pattern) ?? true);
+  if (pattern.names.length > 0) return applying;
+  return applying.map((hook) => ({ ...hook, filter: undefined }));
+}
+
+/** Once decoded, it would pass for a separator that path-limited middleware never saw. */
+function hasEscapedSlash({ pattern }: DeclaredRoute, values: readonly string[]): boolean {
+  for (const at of pattern.wildcards) {
+    if (values[at].includes("%2F")) return true;
+  }
+  return false;
 }
 
 function discardUploads(c: Context): void {

@@ -44,7 +44,7 @@ export function acceptStep({ scope: { produces } }: DeclaredRoute): Step | undef
 /** Reads the body into the input, and goes on with `next`. */
 export type BodyStep = <Result>(
   input: RequestInput,
-  next: (input: RequestInput) => Result,
+  next: (input: RequestInput) => Awaitable<Result>,
   request?: Request,
 ) => Promise<Result>;
 
@@ -66,24 +66,45 @@ export function validationStep(
   const parts = INPUT_PARTS.filter((part) => validators[part]);
   if (parts.length === 0) return undefined;
   const checks = parts.map((part) => ({ part, validator: validators[part]! }));
-  const checkFrom = (
+
+  function checkFrom(input: RequestInput, start: number, errors: InputIssue[]): Awaitable<void> {
+    for (let index = start; index < checks.length; index++) {
+      const { part, validator } = checks[index];
+      const result = validate(input, part, validator);
+      if (result instanceof Promise) return checkLater(input, index, result, errors);
+      take(input, part, result, errors);
+    }
+    if (errors.length > 0) refuse(errors);
+  }
+
+  async function checkLater(
     input: RequestInput,
     index: number,
-    errors?: InputIssue[],
-  ): Awaitable<void> => {
-    if (index === checks.length) return errors && refuse(errors);
-    const { part, validator } = checks[index];
-    return andThen(validate(input, part, validator), (result) => {
-      if (result.issues) {
-        (errors ??= []).push(...result.issues.map((issue) => ({ in: part, ...issue })));
-      } // Zod drops what it does not declare, which would lose the parameters of groups.
-      else if (part === "params") {
-        input.params = { ...input.params as object, ...result.value as object };
-      } else input[part] = result.value;
-      return checkFrom(input, index + 1, errors);
-    });
-  };
-  return (input) => checkFrom(input, 0);
+    result: Promise<Validation>,
+    errors: InputIssue[],
+  ): Promise<void> {
+    take(input, checks[index].part, await result, errors);
+    await checkFrom(input, index + 1, errors);
+  }
+
+  return (input) => checkFrom(input, 0, []);
+}
+
+/** Puts a valid value into the input, or adds its issues to the errors. */
+function take(
+  input: RequestInput,
+  part: InputPart,
+  result: Validation,
+  errors: InputIssue[],
+): void {
+  if (result.issues) {
+    for (const issue of result.issues) errors.push({ in: part, ...issue });
+  } else if (part === "params") {
+    // Zod drops what it does not declare, which would lose the parameters of groups.
+    input.params = { ...input.params as object, ...result.value as object };
+  } else {
+    input[part] = result.value;
+  }
 }
 
 function validate(

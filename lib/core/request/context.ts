@@ -51,6 +51,9 @@ export interface RequestServices {
 /** Where a request arrived, and where it is going. */
 export interface Arrival {
   readonly request: Request;
+  readonly method: string;
+  /** Whether it was made on behalf of a request that is still waiting for its own answer. */
+  readonly isNested: boolean;
   /** What the server passed beside the request: `Deno.ServeHandlerInfo` on a socket. */
   readonly env: unknown;
   readonly endpoint: Endpoint | undefined;
@@ -59,7 +62,7 @@ export interface Arrival {
   readonly params: Record<string, string>;
   readonly policy: RequestPolicy;
   /** For a static mount's route, what it has found. */
-  readonly claim?: Claim;
+  readonly claim: Claim | undefined;
 }
 
 /** The `c` of handlers and middleware. Whatever a request does not use is never made. */

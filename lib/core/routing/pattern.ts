@@ -107,3 +107,11 @@ export function matchTail({ pieces }: Tail, rest: string): string[] | undefined 
   }
   return values;
 }
+
+/** False if two patterns spell some segment differently, so that no path matches both. */
+export function mayOverlap(first: Pattern, second: Pattern): boolean {
+  return first.segments.every((own, index) => {
+    const other = second.segments[index];
+    return own.kind !== "literal" || other?.kind !== "literal" || own.text === other.text;
+  });
+}

@@ -73,7 +73,9 @@ export class RouteTable {
     values: string[],
   ): DeclaredRoute | undefined {
     const tree = this.#tree ??= this.#buildTree();
-    return tree.find(path, (slots) => bestSlot(slots, method, endpoint), values)?.route;
+    const exact = tree.exact(path);
+    const slot = exact && bestSlot(exact, method, endpoint);
+    return (slot ?? searchFor(tree, method, path, endpoint, values))?.route;
   }
 
   /** The methods that some route takes for a path. */
@@ -92,6 +94,16 @@ export class RouteTable {
     for (const slot of this.#slots.values()) tree.add(slot.route.pattern, slot);
     return tree;
   }
+}
+
+function searchFor(
+  tree: PathTree<Slot>,
+  method: string,
+  path: string,
+  endpoint: string | undefined,
+  values: string[],
+): Slot | undefined {
+  return tree.find(path, (slots) => bestSlot(slots, method, endpoint), values);
 }
 
 function slotsOf(route: DeclaredRoute): [string, Slot][] {

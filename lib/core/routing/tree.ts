@@ -1,4 +1,4 @@
-import { matchTail, parsePattern, type Pattern, type Tail } from "./pattern.ts";
+import { matchTail, mayOverlap, parsePattern, type Pattern, type Tail } from "./pattern.ts";
 
 const SLASH = 0x2f;
 
@@ -43,11 +43,13 @@ export class PathTree<Entry> {
     branch.tails.sort((a, b) => b.tail.weight - a.tail.weight || (a.shape < b.shape ? -1 : 1));
   }
 
+  /** The entries of the pattern that is just this path. They rank before all others. */
+  exact(path: string): readonly Entry[] | undefined {
+    return this.#exact.get(path);
+  }
+
   /** Finds an entry for a canonical path, and pushes what its pattern captured onto `values`. */
   find(path: string, pick: Pick<Entry>, values: string[]): Entry | undefined {
-    const exact = this.#exact.get(path);
-    const found = exact && pick(exact);
-    if (found) return found;
     const hasTrailingSlash = path.charCodeAt(path.length - 1) === SLASH;
     return this.#descend(this.#root, hasTrailingSlash ? path.slice(0, -1) : path, 1, pick, values);
   }
@@ -124,10 +126,6 @@ export class PathFilter {
 
   /** False if no path of a route can be covered, so that the route need not pay for a check. */
   mayCover(route: Pattern): boolean {
-    if (route.names.length === 0) return this.matches(route.shape);
-    return this.#pattern.segments.every((own, index) => {
-      const other = route.segments[index];
-      return own.kind !== "literal" || other?.kind !== "literal" || own.text === other.text;
-    });
+    return route.names.length === 0 ? this.matches(route.shape) : mayOverlap(this.#pattern, route);
   }
 }

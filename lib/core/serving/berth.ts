@@ -36,6 +36,7 @@ export class Berth {
       hostname: tenant.hostname,
       port: tenant.port,
       handler: (request, env) => berth.#receive(request, env),
+      lull: () => berth.#tenant.lull(),
       events: {
         onError: (error) => berth.#tenant.events.onError(error),
         onFailure: (error) => berth.#tenant.events.onFailure(error),

@@ -19,20 +19,6 @@ export interface Closure {
   readonly retryAfter: number;
 }
 
-/** What is noted of a request. Once upgraded to a WebSocket, it can no longer be asked itself. */
-interface Visit {
-  readonly method: string;
-  readonly url: string;
-  readonly endpoint: Endpoint | undefined;
-}
-
-/** A request that has no answer yet. */
-interface OpenVisit extends Visit {
-  readonly response: Promise<Response>;
-  /** Its place in the gate's list. */
-  index: number;
-}
-
 type Routes = { readonly table: RouteTable; readonly mounts: Mounts };
 
 class Refusal extends HttpError {
@@ -59,8 +45,6 @@ export class Gate {
   readonly #routes: Routes;
   readonly #settings: Settings;
   readonly #exemptions = new Set<{ readonly target: Route | PathFilter }>();
-  /** Not the dispatcher's count, which includes open streams and a route that awaits `suspend`. */
-  readonly #unanswered: OpenVisit[] = [];
 
   constructor(dispatcher: Dispatcher, routes: Routes, settings: Settings) {
     this.#dispatcher = dispatcher;
@@ -70,14 +54,10 @@ export class Gate {
 
   /** Answers a request, or refuses it. */
   dispatch(request: Request, env: unknown, endpoint: Endpoint | undefined): Awaitable<Response> {
-    const { method, url } = request;
     const { closure } = this;
-    if (closure !== undefined && !this.#isExempt({ method, url, endpoint })) {
-      return this.#refuse(request, env, endpoint, closure);
-    }
-    const response = this.#dispatcher.dispatch(request, env, endpoint);
-    if (response instanceof Promise) this.#track({ method, url, endpoint, response, index: 0 });
-    return response;
+    return closure === undefined || this.#admits(request, endpoint)
+      ? this.#dispatcher.dispatch(request, env, endpoint)
+      : this.#refuse(request, env, endpoint, closure);
   }
 
   /** Lets a route, or the paths that match a pattern, through a closed gate. */
@@ -93,22 +73,10 @@ export class Gate {
   }
 
   /** Resolves once the requests in progress have their answers, but for those that are exempt. */
-  async drain(): Promise<void> {
-    const awaited = this.#unanswered.filter((visit) => !this.#isExempt(visit));
-    await Promise.allSettled(awaited.map(({ response }) => response));
-  }
-
-  /** The last visit fills the place of one that has ended, which is cheaper than hashing each. */
-  #track(visit: OpenVisit): void {
-    const visits = this.#unanswered;
-    visit.index = visits.push(visit) - 1;
-    const forget = () => {
-      const last = visits.pop()!;
-      if (last === visit) return;
-      last.index = visit.index;
-      visits[last.index] = last;
-    };
-    visit.response.then(forget, forget);
+  drain(): Promise<void> {
+    return this.#dispatcher.open.answered(({ isNested, path, route }) =>
+      !isNested && !this.#isExempt(path, route)
+    );
   }
 
   #refuse(request: Request, env: unknown, endpoint: Endpoint | undefined, closure: Closure) {
@@ -117,15 +85,19 @@ export class Gate {
     });
   }
 
-  #isExempt({ method, url, endpoint }: Visit): boolean {
+  #admits({ method, url }: Request, endpoint: Endpoint | undefined): boolean {
     const path = this.#settings.base.ownPath(requestPath(url) ?? "");
     if (!path || this.#exemptions.size === 0) return false;
     const { table, mounts } = this.#routes;
     const matched = table.find(method, path, endpoint?.name, []);
     const mayBeFile = method === "GET" || method === "HEAD";
     const file = mayBeFile ? mounts.claim(path, endpoint?.name, matched !== undefined) : undefined;
+    return this.#isExempt(path, file?.route ?? matched);
+  }
+
+  #isExempt(path: string, route: DeclaredRoute | undefined): boolean {
     return this.#exemptions.values().some(({ target }) =>
-      target instanceof PathFilter ? target.matches(path) : target === (file?.route ?? matched)
+      target instanceof PathFilter ? target.matches(path) : target === route
     );
   }
 }

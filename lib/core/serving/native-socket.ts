@@ -1,5 +1,4 @@
 import type { Awaitable } from "../../base/mod.ts";
-import { PendingWork } from "../pipeline/pending-work.ts";
 import type { Credentials } from "../tls/credentials.ts";
 import { bindError, type Socket, type SocketOptions, unavailable } from "./socket.ts";
 
@@ -14,9 +13,6 @@ export class NativeSocket implements Socket {
   readonly #options: SocketOptions;
   /** The server that listens, and earlier ones that still have requests to answer. */
   readonly #servers = new Set<Deno.HttpServer>();
-  /** Unanswered requests but GETs. Over HTTP/1.1, `shutdown()` cuts off an unread body. */
-  readonly #bodies = new PendingWork();
-  readonly #endBody = () => this.#bodies.end();
   #credentials?: Credentials;
   #isDraining = false;
 
@@ -42,10 +38,13 @@ export class NativeSocket implements Socket {
     }
   }
 
-  /** The port stays open for as long as a body may be arriving, and answers 503 meanwhile. */
+  /**
+   * Over HTTP/1.1, `shutdown()` cuts off an unread body. So the port stays open for as long as one
+   * may be arriving, and answers 503 meanwhile.
+   */
   async drain(): Promise<void> {
     this.#isDraining = true;
-    await this.#bodies.idle();
+    await this.#options.lull();
     await this.#shutDown();
   }
 
@@ -62,20 +61,13 @@ export class NativeSocket implements Socket {
   async #awaitLull(): Promise<void> {
     const late = Promise.withResolvers<void>();
     const timer = setTimeout(late.resolve, BODY_PATIENCE);
-    await Promise.race([this.#bodies.idle(), late.promise]);
+    await Promise.race([this.#options.lull(), late.promise]);
     clearTimeout(timer);
   }
 
   #receive(request: Request, info: Deno.ServeHandlerInfo): Awaitable<Response> {
     if (this.#isDraining) return unavailable("The service is stopping", "service_unavailable");
-    // Asked first, since an upgraded request tells nothing. The headers would be exact, but slow.
-    const mayHaveBody = request.method !== "GET";
-    const response = this.#options.handler(request, info);
-    if (mayHaveBody && response instanceof Promise) {
-      this.#bodies.begin();
-      response.then(this.#endBody, this.#endBody);
-    }
-    return response;
+    return this.#options.handler(request, info);
   }
 
   /** The port comes free a moment after `shutdown()` is called, and nothing tells when. */

@@ -2,6 +2,7 @@ import { type Awaitable, messageOf, operatorError, SetupError } from "../../base
 import { HttpError } from "../../http/mod.ts";
 import type { Logger } from "../../log/mod.ts";
 import type { Dispatcher } from "../pipeline/dispatcher.ts";
+import type { Arrival } from "../request/context.ts";
 import type { Credentials } from "../tls/credentials.ts";
 import { CertificateKeeper } from "../tls/keeper.ts";
 import {
@@ -96,7 +97,7 @@ export class Port {
   async #bind(hostname: string, port: number): Promise<number> {
     const [{ tls }] = this.#declared;
     const handler = (request: Request, env: unknown) => this.#receive(request, env);
-    const options = { hostname, port, handler, events: this.#owner };
+    const options = { hostname, port, handler, lull: () => this.#lull(), events: this.#owner };
     const credentials = this.#credentials;
     const needsNode = tls && (tls.authorities.length > 0 || tls.minVersion !== "1.2");
     const open = async (given: SocketOptions) => {
@@ -115,6 +116,13 @@ export class Port {
     return socket.port;
   }
 
+  async #lull(): Promise<void> {
+    const { open } = this.#owner.dispatcher;
+    const mayHaveBody = ({ method, endpoint }: Arrival) =>
+      method !== "GET" && endpoint !== undefined && this.endpoints.includes(endpoint);
+    while (open.some(mayHaveBody)) await open.answered(mayHaveBody);
+  }
+
   #receive(request: Request, env: unknown): Awaitable<Response> {
     const { dispatcher, gate } = this.#owner;
     const guests = this.endpoints;
@@ -122,10 +130,14 @@ export class Port {
     const endpoint = isOnlyOne ? guests[0] : chooseEndpoint(guests, hostOf(request.url));
     if (endpoint === undefined) return dispatcher.refuse(request, env, undefined, refuseOtherHost);
     if (endpoint.redirectTo === undefined) return gate.dispatch(request, env, endpoint);
+    return this.#redirect(request, env, endpoint, endpoint.redirectTo);
+  }
+
+  #redirect(request: Request, env: unknown, from: Endpoint, to: string): Awaitable<Response> {
     // Unlike 302, 307 makes the client repeat a POST as a POST.
     const status = request.method === "GET" || request.method === "HEAD" ? 302 : 307;
-    const target = { endpoint: endpoint.redirectTo, status } as const;
-    return dispatcher.refuse(request, env, endpoint, (c) => c.redirectTo(target));
+    const target = { endpoint: to, status } as const;
+    return this.#owner.dispatcher.refuse(request, env, from, (c) => c.redirectTo(target));
   }
 }
 

@@ -228,7 +228,8 @@ export class Server {
       // Stopping and suspending wait for a caller, so what it needs must still be served. Only
       // stopping waits for one that has had its answer, and goes on as a socket or a stream.
       const isAnswered = (caller as unknown as RequestContext).isClosed;
-      return await (isAnswered ? this.gate : this.#dispatcher).dispatch(request, env, endpoint);
+      if (!isAnswered) return await this.#dispatcher.dispatch(request, env, endpoint, true);
+      return await this.gate.dispatch(request, env, endpoint);
     }
     return await this.fetch(request, env, endpoint);
   }

@@ -15,6 +15,8 @@ export interface SocketOptions {
   readonly port: number;
   readonly events: ListenerEvents;
   readonly handler: (request: Request, env: unknown) => Awaitable<Response>;
+  /** Resolves at a moment when no request on the socket can have a body that is yet to be read. */
+  readonly lull: () => Promise<void>;
 }
 
 /** An HTTP server on one address and port. */

@@ -5,6 +5,7 @@ import type { Hooks } from "../pipeline/hooks.ts";
 import type { RequestContext } from "../request/context.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 import { decodePart } from "../routing/path.ts";
+import { mayOverlap, type Pattern } from "../routing/pattern.ts";
 import { PathTree } from "../routing/tree.ts";
 import { ownPathOf, ServedFolder, type Target } from "./folder.ts";
 import type { SendFileOptions, StaticOptions } from "./options.ts";
@@ -77,6 +78,12 @@ export class Mounts {
     tree.add(route.pattern, true);
     this.#mounts = [{ route, folder, path, tree }, ...this.#mounts]
       .sort((a, b) => b.route.pattern.segments.length - a.route.pattern.segments.length);
+    this.#hooks.version++;
+  }
+
+  /** False if no mount can have a file at any path of a route. */
+  mayCover(pattern: Pattern): boolean {
+    return this.#mounts.some(({ route }) => mayOverlap(route.pattern, pattern));
   }
 
   /** Takes out the mount that has this route, if there is one. */

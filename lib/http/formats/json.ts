@@ -3,6 +3,8 @@ import { tooDeep } from "./depth.ts";
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+/** The fewest characters that an object adds to a value in it: `{"":` and `}`. */
+const SHORTEST_OBJECT = 5;
 
 /** Parses JSON that is nested at most `depth` levels. */
 export function parseJson(text: string, depth: number): unknown {
@@ -28,7 +30,8 @@ function explain(error: unknown, text: string): string {
 
 /** Most documents have fewer brackets than the limit, and counting them is nearly free. */
 function mayBeTooDeep(text: string, depth: number): boolean {
-  return text.length > depth && count(text, "{", depth) + count(text, "[", depth) > depth;
+  const room = depth - count(text, "[", depth);
+  return text.length > room * SHORTEST_OBJECT && count(text, "{", depth) > room;
 }
 
 /** Counts a character, but stops once there are more than `enough`. */
