@@ -7,7 +7,12 @@ import {
   invalidOption,
   toList,
 } from "../base/mod.ts";
-import type { AuthMethod, Context, CredentialDescription } from "../core/mod.ts";
+import {
+  type AuthMethod,
+  type Context,
+  type CredentialDescription,
+  rawRequestOf,
+} from "../core/mod.ts";
 import { HttpError } from "../http/mod.ts";
 import type { Description } from "./descriptions.ts";
 import { isPageVisit, withReturnAddress } from "./return-address.ts";
@@ -200,7 +205,7 @@ export function realmOf({ realm = "User" }: { realm?: string }): string {
 
 /** What follows a scheme's name in `Authorization`, or undefined if it names another scheme. */
 export function authorization(c: Context, scheme: string): string | undefined {
-  const header = c.req.raw.headers.get("authorization");
+  const header = rawRequestOf(c).headers.get("authorization");
   if (header === null || header.slice(0, scheme.length).toLowerCase() !== scheme.toLowerCase()) {
     return undefined;
   }

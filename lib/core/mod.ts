@@ -86,6 +86,14 @@ export type {
 } from "./routing/inference.ts";
 export { ROUTE_KEYS } from "./routing/declared-route.ts";
 export { type BasePathOptions, underBase } from "./routing/base-path.ts";
+export {
+  knownHeadersOf,
+  offerSessionWatch,
+  rawRequestOf,
+  type SessionWatcher,
+  sessionWatchesOf,
+} from "./request/internals.ts";
+export type { HeaderList } from "./request/known-headers.ts";
 export { sendText } from "./request/send.ts";
 export { clientTargetOf, ownTargetOf } from "./request/base-path.ts";
 export { joinPaths } from "./routing/path.ts";

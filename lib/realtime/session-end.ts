@@ -1,8 +1,4 @@
-import type { WatchSession } from "../auth/mod.ts";
-import type { App, Context } from "../core/mod.ts";
-
-/** Where `createSessions` lists a request's sessions. Importing it would load all of `auth`. */
-const OPENED = Symbol.for("portico.sessions") as never;
+import { type App, type Context, sessionWatchesOf } from "../core/mod.ts";
 
 /** What a connection is told when its session is over. */
 export const SESSION_ENDED = "The session has ended";
@@ -12,7 +8,7 @@ export type OnSessionEnd = (end: () => void) => () => void;
 
 /** Ties a request's connection to its sessions, if it has a user and has opened any. */
 export function sessionEndOf(app: App, c: Context): OnSessionEnd | undefined {
-  const sessions: WatchSession[] | undefined = c.get(OPENED);
+  const sessions = sessionWatchesOf(c);
   if (!sessions || !c.input.user) return undefined;
   const onFailure = (error: unknown) =>
     app.log.warn("Cannot check the sessions of open connections", { error });

@@ -8,7 +8,7 @@ import {
   SetupError,
   toMilliseconds,
 } from "../../base/mod.ts";
-import type { App, Context } from "../../core/mod.ts";
+import { type App, type Context, offerSessionWatch } from "../../core/mod.ts";
 import { addVary, HttpError, writeCookie } from "../../http/mod.ts";
 import { checkStore } from "../../store/mod.ts";
 import { fingerprint, randomSecret } from "../secrets.ts";
@@ -16,7 +16,7 @@ import { Keyring } from "./keyring.ts";
 import { findExpiry, type RecordSettings, SessionRecord } from "./record.ts";
 import { toSession, valuesOf } from "./session.ts";
 import type { Session, SessionOptions, Sessions, SessionValues } from "./types.ts";
-import { offerWatch, SessionWatch } from "./watch.ts";
+import { SessionWatch } from "./watch.ts";
 
 const KEYS = [
   "name",
@@ -103,7 +103,10 @@ export function createSessions<Data extends object = Record<string, unknown>>(
     if (sliding && record.isStored && age >= duration * RENEWAL_SHARE) record.renew();
     if (verified?.isOld) record.resend();
     if (record.isStored) {
-      offerWatch(c, (watcher) => watch.add(fingerprint(record.id), record.expiresAt, watcher));
+      offerSessionWatch(
+        c,
+        (watcher) => watch.add(fingerprint(record.id), record.expiresAt, watcher),
+      );
     }
 
     let isDestroyed = false;

@@ -1,32 +1,8 @@
 import { startTimer } from "../../base/mod.ts";
-import type { Context } from "../../core/mod.ts";
+import type { SessionWatcher } from "../../core/mod.ts";
 
 /** How many sessions are looked up at once. */
 const BATCH = 50;
-
-/**
- * The variable in which a request lists the stored sessions that it has opened. The name is in the
- * global registry, so that `realtime` can read it without loading this folder.
- */
-const OPENED = Symbol.for("portico.sessions") as never;
-
-/** Whoever holds something open for a session. */
-export interface SessionWatcher {
-  /** The session has been destroyed, has expired, or has moved to a new id. */
-  onEnd(): void;
-  /** The store has begun to fail. One watcher is told, for all. */
-  onFailure(error: unknown): void;
-}
-
-/** Starts to watch one session. Returns the function that stops this. */
-export type WatchSession = (watcher: SessionWatcher) => () => void;
-
-/** Lets a connection that this request opens end with the session. */
-export function offerWatch(c: Context, watch: WatchSession): void {
-  const others: WatchSession[] | undefined = c.get(OPENED);
-  if (others) others.push(watch);
-  else c.set(OPENED, [watch] as never);
-}
 
 interface Watched {
   readonly watchers: Set<SessionWatcher>;

@@ -224,7 +224,7 @@ export class Dispatcher {
     const resume: Resume = (input, outcome) =>
       this.#run({ run: builder.unrouted((c) => respond(c, outcome())), endware }, input);
     const mayBeDirect = builder.isBare(route) && sendsPlainJson(route, options) &&
-      !settings.echoesEveryId;
+      endware.length === 0 && !settings.echoesEveryId;
     return {
       run: builder.routed(route, respond),
       direct: mayBeDirect ? directRun(route, this.open, resume) : undefined,

@@ -6,6 +6,8 @@ import type { RequestContext } from "../request/context.ts";
 import { emptyStatus, send, successStatus } from "../request/send.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 
+const AS_JSON = { headers: { "content-type": "application/json" } };
+
 /** Takes a request from some point in its pipeline to its response. */
 export type Run = (c: RequestContext) => Awaitable<Response>;
 
@@ -20,10 +22,10 @@ export interface HandlerOptions {
 /** Turns what a handler returned into a response. */
 export type Responder = (c: RequestContext, result: unknown) => Awaitable<Response>;
 
-/** Whether plain data from a route's handler needs nothing but `Response.json`. */
+/** Whether plain data from a route's handler is simply sent as JSON, with the status 200. */
 export function sendsPlainJson(route: DeclaredRoute, options: HandlerOptions): boolean {
   return route.scope.produces.join() === "json" && successStatus(route) === 200 &&
-    !options.isMeasured && !options.checkResponses;
+    !options.checkResponses;
 }
 
 /** Calls a route's handler and answers with its result. */
@@ -42,9 +44,11 @@ export function handlerRun(route: DeclaredRoute, respond: Responder): Run {
 export function createResponder(route: DeclaredRoute, options: HandlerOptions): Responder {
   const isPlainJson = sendsPlainJson(route, options);
   const respond: Responder = (c, result) => {
-    // Deno has a fast path for exactly this call.
     if (isPlainJson && isLiteral(result) && c.isUntouched) {
-      return (c.written = { response: Response.json(result) }).response;
+      // Deno has a fast path for exactly this call.
+      if (!options.isMeasured) return c.settleJson(Response.json(result));
+      const text = JSON.stringify(result) ?? "null";
+      return c.settleJson(new Response(text, AS_JSON), text);
     }
     if (result instanceof Response) return result;
     if (result === undefined) {

@@ -16,6 +16,7 @@ import type { Endpoint } from "../serving/endpoint.ts";
 import type { Claim, Mounts } from "../site/mounts.ts";
 import type { SendFileOptions } from "../site/options.ts";
 import type { RequestInput } from "./input.ts";
+import type { WatchSession } from "./internals.ts";
 import { LimitedRequest } from "./limited-request.ts";
 import { redirectLocation } from "./redirect.ts";
 import { ResponseContext } from "./response-context.ts";
@@ -80,6 +81,8 @@ export class RequestContext extends ResponseContext {
   finishers?: (() => unknown)[];
   /** Endware for this request only. */
   endware?: Endware[];
+  /** For connections that are to end with the sessions that this request has opened. */
+  sessionWatches?: WatchSession[];
   #req?: LimitedRequest;
   #address?: string | null;
   #origin?: string;

@@ -1,5 +1,6 @@
 import { Context as HonoContext } from "hono";
 import { editable, encodeLocation, HttpError, mergeHeaders } from "../../http/mod.ts";
+import { KnownHeaders } from "./known-headers.ts";
 
 /** Headers that describe a body, and so must not pass from one body to an error's. */
 const REPRESENTATION = /^(content-(?!security)|etag|last-modified|expires|cache-control|location)/;
@@ -15,6 +16,8 @@ export class ResponseContext extends HonoContext {
   chosenStatus?: number;
   /** The last response that Portico itself made, with its body if that is known. */
   written?: { response: Response; text?: string };
+  /** Set while the response's headers cannot have changed unseen. */
+  knownHeaders?: KnownHeaders;
   /** The response, or before there is one, an empty one that collects headers. */
   #response?: Response;
   #isEditable = false;
@@ -55,6 +58,7 @@ export class ResponseContext extends HonoContext {
   }
 
   #current(): Response {
+    this.knownHeaders = undefined;
     if (!this.#isEditable) {
       this.#response = this.#response ? this.#editable(this.#response) : new Response();
       this.#isEditable = true;
@@ -69,6 +73,7 @@ export class ResponseContext extends HonoContext {
 
   override set res(next: Response | undefined) {
     const earlier = this.#response;
+    this.knownHeaders = undefined;
     if (earlier && next && next !== earlier) {
       next = this.#editable(next);
       if (this.chosenType && next.headers.get("content-type") === IMPLIED_TYPE) {
@@ -94,6 +99,14 @@ export class ResponseContext extends HonoContext {
     return this.#response ?? response;
   }
 
+  /** Settles on a JSON response that Portico has just made, for a context that is untouched. */
+  settleJson(response: Response, text?: string): Response {
+    this.written = { response, text };
+    this.res = response;
+    this.knownHeaders = new KnownHeaders(response);
+    return response;
+  }
+
   /** The response that middleware or a handler has assigned, if any. */
   get settled(): Response | undefined {
     return this.finalized ? this.#response : undefined;
@@ -113,6 +126,7 @@ export class ResponseContext extends HonoContext {
   reopen(): void {
     const earlier = this.#response;
     this.finalized = false;
+    this.knownHeaders = undefined;
     if (!earlier) return;
     earlier.body?.cancel().catch(() => {});
     const headers = [...earlier.headers].filter(([name]) => !REPRESENTATION.test(name));

@@ -9,7 +9,7 @@ import {
   toList,
 } from "../../base/mod.ts";
 import type { App } from "../../core/mod.ts";
-import { finishedHeaders } from "../response.ts";
+import { finishedHeaderList } from "../response.ts";
 import { appendPolicy, type CspDirectives, type Policy, readPolicy, writePolicy } from "./csp.ts";
 import { type HstsOptions, writeHsts } from "./hsts.ts";
 import {
@@ -86,7 +86,9 @@ export function securityHeaders(app: App, options: SecurityHeadersOptions = {}):
     ? "content-security-policy-report-only"
     : "content-security-policy";
   const custom = readCustom(options.headers ?? {});
-  const hidden = toList(options.hide ?? "server").map((name) => checkHeaderName("hide", name));
+  const hidden = toList(options.hide ?? "server").map((name) =>
+    checkHeaderName("hide", name).toLowerCase()
+  );
   const hstsValue = hsts === false ? undefined : writeHsts(hsts === true ? {} : hsts);
   let policy = csp === false ? undefined : overDefault(csp);
   let features = permissions === false
@@ -106,7 +108,7 @@ export function securityHeaders(app: App, options: SecurityHeadersOptions = {}):
 
   const hook = app.use(async (c, next) => {
     await next();
-    const headers = finishedHeaders(c);
+    const headers = finishedHeaderList(c);
     if (!headers) return;
     for (const name of hidden) headers.delete(name);
     for (const { name, value } of prebuilt) {

@@ -7,7 +7,7 @@ import {
 } from "../../base/mod.ts";
 import type { App, Middleware, Route, Stage } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
-import { finishedHeaders } from "../response.ts";
+import { finishedHeaderList } from "../response.ts";
 import { type ConnectionCheckOptions, Visitor } from "../rules/conditions.ts";
 import { RuleList, type RuleSet } from "../rules/rule-list.ts";
 import type { RateCounters } from "./counters.ts";
@@ -79,7 +79,7 @@ export function rateLimit(app: App, options: RateLimitOptions): RateLimit {
         throw error;
       }
       await next();
-      const headers = sendHeaders && finishedHeaders(c);
+      const headers = sendHeaders && finishedHeaderList(c);
       if (headers) describeUsage(usages, headers);
     };
   }

@@ -1,4 +1,5 @@
 import type { Awaitable } from "../../base/mod.ts";
+import type { HeaderList } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import type { Visitor } from "../rules/conditions.ts";
 import type { RateCount, RateCounters } from "./counters.ts";
@@ -42,7 +43,7 @@ export function refusalOf(usages: readonly Usage[]): Refusal | undefined {
 }
 
 /** Adds an item for each rule to `RateLimit` and `RateLimit-Policy`, which are lists. */
-export function describeUsage(usages: readonly Usage[], headers: Headers): void {
+export function describeUsage(usages: readonly Usage[], headers: HeaderList): void {
   for (const usage of usages) {
     const { name, limit, policy } = usage.rule;
     const remaining = Math.max(limit - usage.count, 0);
