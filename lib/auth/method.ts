@@ -75,17 +75,26 @@ export function customMethod<Credentials, User>(
     credentials: Credentials | undefined | null,
   ): Awaitable<Attempt<User>> {
     if (credentials === undefined || credentials === null) return fail(c);
-    const verified = andThen(
-      verify(credentials, c),
+    const user = verify(credentials, c);
+    return user instanceof Promise || postValidate ? vet(c, credentials, user) : attemptOf(c, user);
+  }
+
+  function vet(
+    c: Context,
+    credentials: Credentials,
+    verified: ReturnType<typeof verify>,
+  ): Awaitable<Attempt<User>> {
+    const vetted = andThen(
+      verified,
       (user) => user && postValidate ? postValidate(user, credentials, c) : user,
     );
-    return andThen(
-      verified,
-      (user) =>
-        user
-          ? { user, method: name, isLogin: true }
-          : fail(c, new HttpError(401, "The credentials are not valid")),
-    );
+    return andThen(vetted, (user) => attemptOf(c, user));
+  }
+
+  function attemptOf(c: Context, user: User | false | null | undefined): Attempt<User> {
+    return user
+      ? { user, method: name, isLogin: true }
+      : fail(c, new HttpError(401, "The credentials are not valid"));
   }
 
   const security = options.describe ? [[options.describe]] : [];
@@ -206,9 +215,9 @@ export function realmOf({ realm = "User" }: { realm?: string }): string {
 /** What follows a scheme's name in `Authorization`, or undefined if it names another scheme. */
 export function authorization(c: Context, scheme: string): string | undefined {
   const header = rawRequestOf(c).headers.get("authorization");
-  if (header === null || header.slice(0, scheme.length).toLowerCase() !== scheme.toLowerCase()) {
-    return undefined;
-  }
+  if (header === null) return undefined;
+  const named = header.slice(0, scheme.length);
+  if (named !== scheme && named.toLowerCase() !== scheme.toLowerCase()) return undefined;
   const rest = header.slice(scheme.length);
   return rest === "" || rest[0] === " " || rest[0] === "\t" ? rest.trim() : undefined;
 }

@@ -1,4 +1,4 @@
-import { isIP } from "node:net";
+import { isIP, isIPv4 } from "node:net";
 import ipaddr from "ipaddr.js";
 import { getOwn, invalidOption } from "../base/mod.ts";
 import { checkSome } from "./checks.ts";
@@ -30,7 +30,7 @@ export function parseAddress(text: string | undefined): Address | undefined {
 
 /** A text that all addresses in one network share, or undefined if this is not an address. */
 export function networkOf(text: string | undefined, prefixes: Prefixes): string | undefined {
-  if (prefixes.ipv4 === 32 && text !== undefined && isIP(text) === 4) return text;
+  if (prefixes.ipv4 === 32 && text !== undefined && isIPv4(text)) return text;
   const address = parseAddress(text);
   if (!address) return undefined;
   const bits = prefixes[address.kind()];

@@ -44,8 +44,8 @@ export function createRequestFormat(
 }
 
 function commonLine(record: RequestRecord, reader: RequestReader): string {
-  const address = escapeName(reader.address(record) || "-");
-  const user = escapeName(reader.user(record) || "-");
+  const address = orDash(reader.address(record), escapeName);
+  const user = orDash(reader.user(record), escapeName);
   const time = reader.times.stamp(record.time).common;
   const method = escapeWord(record.method);
   const target = escapeWord(reader.target(record));
@@ -54,7 +54,11 @@ function commonLine(record: RequestRecord, reader: RequestReader): string {
 }
 
 function combinedLine(record: RequestRecord, reader: RequestReader): string {
-  const referer = escapeQuoted(reader.referer(record) || "-");
-  const userAgent = escapeQuoted(reader.userAgent(record) || "-");
+  const referer = orDash(reader.referer(record), escapeQuoted);
+  const userAgent = orDash(reader.userAgent(record), escapeQuoted);
   return `${commonLine(record, reader)} "${referer}" "${userAgent}"`;
+}
+
+function orDash(text: string | undefined, escape: (text: string) => string): string {
+  return text ? escape(text) : "-";
 }

@@ -1,7 +1,7 @@
 import type { Awaitable } from "../../base/mod.ts";
 import { byteLength, measure } from "../../http/mod.ts";
 import type { RequestContext } from "../request/context.ts";
-import type { Endware } from "../request/types.ts";
+import type { Endware, RequestOutcome } from "../request/types.ts";
 import type { Failures } from "./failure.ts";
 import type { Hook } from "./hooks.ts";
 import type { PendingWork } from "./pending-work.ts";
@@ -38,7 +38,7 @@ export class Completion {
     if (isHead || c.written?.response !== response || c.written.text === undefined) {
       return this.#sendMeasured(c, response, endware);
     }
-    this.#runEndware(c, endware, response.status, byteLength(c.written.text));
+    this.#runEndware(c, endware, outcomeOf(c, response, byteLength(c.written.text)));
     return response;
   }
 
@@ -50,7 +50,7 @@ export class Completion {
     const isHead = c.arrival.method === "HEAD";
     const finish = (size: number, error?: unknown) => {
       if (error !== undefined) this.#failures.report(c, error, "response stream");
-      this.#runEndware(c, endware, response.status, size);
+      this.#runEndware(c, endware, outcomeOf(c, response, size));
     };
     const sent = isHead
       ? withoutBody(response).finally(() => finish(0))
@@ -80,23 +80,37 @@ export class Completion {
     return this.#pending.endWith(this.complete(c, c.settled!, planned));
   }
 
-  async #runEndware(
-    c: RequestContext,
-    endware: readonly Endware[],
-    status: number,
-    size: number,
-  ): Promise<void> {
-    const outcome = { status, size, duration: Date.now() - c.receivedAt };
-    for (const run of endware) {
+  /** Runs endware in turn. It stays synchronous for as long as they do. */
+  #runEndware(c: RequestContext, endware: readonly Endware[], outcome: RequestOutcome): void {
+    for (let index = 0; index < endware.length; index++) {
       try {
-        const result = run(c.public, outcome);
-        if (result !== undefined) await result;
+        const result = endware[index](c.public, outcome);
+        if (result === undefined) continue;
+        return void this.#runAfter(result, c, endware.slice(index + 1), outcome);
       } catch (error) {
         this.#failures.report(c, error, "endware");
       }
     }
     this.#pending.end();
   }
+
+  async #runAfter(
+    running: unknown,
+    c: RequestContext,
+    rest: readonly Endware[],
+    outcome: RequestOutcome,
+  ): Promise<void> {
+    try {
+      await running;
+    } catch (error) {
+      this.#failures.report(c, error, "endware");
+    }
+    this.#runEndware(c, rest, outcome);
+  }
+}
+
+function outcomeOf(c: RequestContext, { status }: Response, size: number): RequestOutcome {
+  return { status, size, duration: Date.now() - c.receivedAt };
 }
 
 function endwareFor(c: RequestContext, planned: Planned): Endware[] {

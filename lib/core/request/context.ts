@@ -141,10 +141,7 @@ export class RequestContext extends ResponseContext {
 
   get clientAddress(): string | undefined {
     if (this.#address === undefined) {
-      const info = this.arrival.env as Partial<Deno.ServeHandlerInfo<Deno.NetAddr>> | undefined;
-      const address = whileOpen(() => info?.remoteAddr?.hostname);
-      // A socket that takes both families shows an IPv4 client as ::ffff:127.0.0.1.
-      this.#address = address?.replace(/^::ffff:(?=\d+\.)/, "") ?? null;
+      this.#address = remoteAddressOf(this.arrival.env) ?? null;
     }
     return this.#address ?? undefined;
   }
@@ -276,6 +273,13 @@ export class RequestContext extends ResponseContext {
   #signer(): ExchangeSigner {
     return new ExchangeSigner(this, this.services.signer);
   }
+}
+
+function remoteAddressOf(env: unknown): string | undefined {
+  const info = env as Partial<Deno.ServeHandlerInfo<Deno.NetAddr>> | undefined;
+  const address = whileOpen(() => info?.remoteAddr?.hostname);
+  // A socket that takes both families shows an IPv4 client as ::ffff:127.0.0.1.
+  return address?.[0] === ":" ? address.replace(/^::ffff:(?=\d+\.)/, "") : address;
 }
 
 /** Deno throws when a request's details are first read after its response has gone. */
