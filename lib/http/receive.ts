@@ -1,4 +1,4 @@
-import { formatBytes, messageOf, startTimer } from "../base/mod.ts";
+import { type Awaitable, formatBytes, messageOf, startTimer } from "../base/mod.ts";
 import { HttpError } from "./http-error.ts";
 import type { Limits } from "./limits.ts";
 
@@ -26,21 +26,38 @@ function throwCutShort(cause: unknown): never {
   });
 }
 
-/** Receives the whole body as it was sent, within the size and time limits. */
-export function receiveBytes(request: Request, limits: Limits): Promise<Uint8Array> {
-  const declared = Number(request.headers.get("content-length") ?? NaN);
-  if (!(declared <= SMALL_BODY && declared <= limits.body)) {
-    const chunks = receiveChunks(request, { size: limits.body, timeout: limits.readTimeout });
-    return Array.fromAsync(chunks).then(concatenate);
+/** A whole body as it was sent, on its way in, within the size and time limits. */
+export class IncomingBytes {
+  readonly #arriving: Promise<Uint8Array>;
+  /** For a small body. Its timer is costly, and so is set only if the body is late. */
+  readonly #timeout: number | undefined;
+  #arrived: Uint8Array | undefined;
+
+  constructor(request: Request, limits: Limits) {
+    const declared = Number(request.headers.get("content-length") ?? NaN);
+    if (!(declared <= SMALL_BODY && declared <= limits.body)) {
+      const chunks = receiveChunks(request, { size: limits.body, timeout: limits.readTimeout });
+      this.#arriving = Array.fromAsync(chunks).then(concatenate);
+      return;
+    }
+    this.#timeout = limits.readTimeout;
+    this.#arriving = request.bytes().then((bytes) => {
+      // A socket cannot send more than it declared, but a Request made in code can.
+      if (bytes.length > limits.body) throw tooLarge("The body", limits.body);
+      return this.#arrived = bytes;
+    }, throwCutShort);
   }
-  let arrived: Uint8Array | undefined;
-  const arriving = request.bytes().then((bytes) => {
-    // A socket cannot send more than it declared, but a Request made in code can.
-    if (bytes.length > limits.body) throw tooLarge("The body", limits.body);
-    return arrived = bytes;
-  }, throwCutShort);
-  // Most small bodies come with their headers, and so are here in two turns. A timer is costly.
-  return RESOLVED.then().then(() => arrived ?? inTime(arriving, limits.readTimeout));
+
+  /** The bytes, at once if they are here. Call it once, and best from {@linkcode afterTwoTurns}. */
+  take(): Awaitable<Uint8Array> {
+    if (this.#timeout === undefined) return this.#arriving;
+    return this.#arrived ?? inTime(this.#arriving, this.#timeout);
+  }
+}
+
+/** Calls `next` after the two microtasks in which Deno hands over a body that it already has. */
+export function afterTwoTurns<Result>(next: () => Awaitable<Result>): Promise<Result> {
+  return RESOLVED.then().then(next);
 }
 
 function inTime(arriving: Promise<Uint8Array>, timeout: number): Promise<Uint8Array> {

@@ -1,5 +1,4 @@
 import {
-  andThen,
   type Awaitable,
   type DecodeOptions,
   decodeText,
@@ -13,7 +12,7 @@ import { parseYaml } from "./formats/yaml.ts";
 import { asRequestError, HttpError } from "./http-error.ts";
 import type { Limits } from "./limits.ts";
 import { type BodyFormat, MEDIA_TYPES, type MediaType, parseMediaType } from "./media-types.ts";
-import { inflate, receiveBytes, receiveChunks, tooLarge } from "./receive.ts";
+import { afterTwoTurns, IncomingBytes, inflate, receiveChunks, tooLarge } from "./receive.ts";
 import { Spool } from "./uploads/spool.ts";
 
 /** The body that a custom parser gets: received, inflated and within its limits. */
@@ -61,7 +60,9 @@ export class RequestBody {
   readonly #request: Request;
   readonly #policy: BodyPolicy;
   readonly #mediaType: MediaType;
-  #bytes?: Promise<Uint8Array>;
+  readonly #encoding: string | null;
+  #incoming?: IncomingBytes;
+  #bytes?: Awaitable<Uint8Array>;
   #parsed?: Awaitable<ParsedBody>;
   #spool?: Spool;
   #isStreamed = false;
@@ -69,6 +70,7 @@ export class RequestBody {
   constructor(request: Request, policy: BodyPolicy) {
     this.#request = request;
     this.#policy = policy;
+    this.#encoding = policy.contentEncoding ?? request.headers.get("content-encoding");
     const sent = parseMediaType(request.headers.get("content-type"));
     const forced = policy.contentType === undefined ? sent : parseMediaType(policy.contentType);
     this.#mediaType = forced === sent
@@ -76,14 +78,30 @@ export class RequestBody {
       : { ...forced, charset: forced.charset ?? sent.charset, boundary: sent.boundary };
   }
 
+  /**
+   * Starts to receive the body, and soon calls `next`, which must call {@linkcode parse}. Most
+   * small bodies are here by then, so that all the rest can happen without a promise.
+   */
+  begin<Result>(next: () => Awaitable<Result>): Promise<Result> {
+    if (this.#mayStream()) this.#isStreamed = true;
+    else this.#receive();
+    return afterTwoTurns(next);
+  }
+
+  /** Reads the body as its `Content-Type` says. */
+  parse(): Awaitable<ParsedBody> {
+    return this.#parsed ??= asRequestError(() => {
+      if (this.#isStreamed) return this.#parseUpload();
+      const bytes = this.#take();
+      return bytes instanceof Promise ? this.#parseLater(bytes) : this.#parse(bytes);
+    });
+  }
+
   /** The bytes, inflated if they were compressed. */
   bytes(): Promise<Uint8Array> {
-    if (this.#bytes) return this.#bytes;
     if (this.#isStreamed) return Promise.reject(new TypeError("The body was read as an upload"));
-    const encoding = this.#encoding();
-    const received = receiveBytes(this.#request, this.#policy.limits);
-    const needsWork = encoding || this.#policy.consumes;
-    return this.#bytes = needsWork ? this.#admit(received, encoding) : received;
+    this.#receive();
+    return afterTwoTurns(() => this.#take());
   }
 
   /** The body as text. */
@@ -104,36 +122,32 @@ export class RequestBody {
     return asRequestError(() => this.#parseForm(text));
   }
 
-  /** Reads the body as its `Content-Type` says. Taking a callback saves every request a promise. */
-  parse<Result>(use: (body: ParsedBody) => Awaitable<Result>): Promise<Result> {
-    if (this.#policy.uploads && this.#mayStream()) return this.#stream().then(use);
-    return this.bytes().then((bytes) => andThen(this.#parsed ??= this.#parseOrRefuse(bytes), use));
-  }
-
   /** Removes the temporary files of uploads, and ends an upload that is still arriving. */
   discardUploads(): void {
     this.#spool?.discard();
   }
 
-  #encoding(): string | null {
-    return this.#policy.contentEncoding ?? this.#request.headers.get("content-encoding");
+  #receive(): IncomingBytes {
+    return this.#incoming ??= new IncomingBytes(this.#request, this.#policy.limits);
   }
 
-  async #admit(received: Promise<Uint8Array>, encoding: string | null): Promise<Uint8Array> {
+  #take(): Awaitable<Uint8Array> {
+    if (this.#bytes) return this.#bytes;
+    const received = this.#receive().take();
+    const needsWork = this.#encoding || this.#policy.consumes;
+    return this.#bytes = needsWork ? this.#admit(received) : received;
+  }
+
+  async #admit(received: Awaitable<Uint8Array>): Promise<Uint8Array> {
     const bytes = await received;
     if (bytes.length > 0 || this.#mediaType.type !== "") this.#checkConsumed();
-    return encoding ? await inflate(bytes, encoding, this.#policy.limits.body) : bytes;
+    return this.#encoding ? await inflate(bytes, this.#encoding, this.#policy.limits.body) : bytes;
   }
 
   #mayStream(): boolean {
     const { format, type } = this.#mediaType;
-    return format === "multipart" && !this.#bytes && !this.#encoding() &&
-      !this.#policy.parsers.has(type);
-  }
-
-  #stream(): Promise<ParsedBody> {
-    this.#isStreamed = true;
-    return Promise.resolve(this.#parsed ??= asRequestError(() => this.#parseUpload()));
+    return format === "multipart" && this.#policy.uploads !== undefined && !this.#incoming &&
+      !this.#encoding && !this.#policy.parsers.has(type);
   }
 
   #parseUpload(): Promise<ParsedBody> {
@@ -156,8 +170,8 @@ export class RequestBody {
     return { charset: this.#mediaType.charset, fallbackCharset: this.#policy.fallbackCharset };
   }
 
-  #parseOrRefuse(bytes: Uint8Array): Awaitable<ParsedBody> {
-    return asRequestError(() => this.#parse(bytes));
+  async #parseLater(bytes: Promise<Uint8Array>): Promise<ParsedBody> {
+    return await this.#parse(await bytes);
   }
 
   #parse(bytes: Uint8Array): Awaitable<ParsedBody> {

@@ -8,7 +8,7 @@ import { handlerRun, type Responder, type Run } from "./handler.ts";
 import type { MiddlewareHook } from "./hooks.ts";
 import type { PendingWork } from "./pending-work.ts";
 import { APP_STAGES, ROUTE_STAGES, type Stage } from "./stages.ts";
-import { acceptStep, accessStep, authStep, bodyStep, type Step, validationStep } from "./steps.ts";
+import { acceptStep, accessStep, authStep, type Step, validationStep } from "./steps.ts";
 
 /** Wraps the rest of a pipeline in one more piece. */
 type Layer = (inner: Run) => Run;
@@ -36,13 +36,12 @@ export class PipelineBuilder {
   /** The pipeline of a route. */
   routed(route: DeclaredRoute, respond: Responder): Run {
     const { timeout, middleware } = route.scope;
-    const read = bodyStep(route);
     const validate = validationStep(route);
     const layerOf = (step?: Step) => step && ((inner: Run) => withStep(step, inner));
     const work: Partial<Record<Stage, Layer>> = {
       auth: layerOf(authStep(route)),
       access: layerOf(accessStep(route)),
-      body: read && ((inner) => (c) => read(c.input, () => inner(c), c.raw)),
+      body: route.validators.body && withBody,
       validation: layerOf(validate && ((c) => validate(c.input))),
       handler: layerOf(acceptStep(route)),
     };
@@ -148,6 +147,11 @@ function withStep(step: Step, inner: Run): Run {
     const result = step(c);
     return result instanceof Promise ? goOnLater(c, result) : result ?? inner(c);
   };
+}
+
+function withBody(inner: Run): Run {
+  const goOn = withStep((c) => c.input.takeBody(), inner);
+  return (c) => c.input.reader(c.raw).begin(() => goOn(c));
 }
 
 function withTimeout(timeout: number, pending: PendingWork, inner: Run): Run {

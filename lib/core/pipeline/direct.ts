@@ -8,8 +8,8 @@ import { type Awaitable, isThenable } from "../../base/mod.ts";
 import type { RequestInput } from "../request/input.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 import { isLiteral } from "./handler.ts";
-import type { OpenRequests } from "./open-requests.ts";
-import { bodyStep, validationStep } from "./steps.ts";
+import type { OpenRequest, OpenRequests } from "./open-requests.ts";
+import { validationStep } from "./steps.ts";
 
 /** An arrow function with at most one parameter, which has no way to reach `c`. */
 const WITHOUT_CONTEXT = /^(async\s*)?(\w+|\(\s*(\w*|\{[\w\s,:{}]*\})\s*\))\s*=>/;
@@ -30,17 +30,17 @@ export function directRun(
     return undefined;
   }
   const handler = route.handler as unknown as (input: RequestInput) => unknown;
-  const read = bodyStep(route);
+  const hasBody = route.validators.body !== undefined;
   const validate = validationStep(route);
 
-  function call(input: RequestInput): unknown {
+  function checkAndCall(input: RequestInput): unknown {
     const checking = validate?.(input);
-    return checking ? callLater(input, checking) : handler(input);
+    return checking ? after(checking, handler, input) : handler(input);
   }
 
-  async function callLater(input: RequestInput, checking: Promise<void>): Promise<unknown> {
-    await checking;
-    return handler(input);
+  function work(input: RequestInput): unknown {
+    const reading = hasBody && input.takeBody();
+    return reading ? after(reading, checkAndCall, input) : checkAndCall(input);
   }
 
   function fail(input: RequestInput, error: unknown): Awaitable<Response> {
@@ -62,21 +62,43 @@ export function directRun(
     }
   }
 
-  function finishLater(input: RequestInput, result: PromiseLike<unknown>): Promise<Response> {
-    const request = open.begin(input.arrival);
+  /** `request` is given if it has already had to wait. */
+  function answer(input: RequestInput, request?: OpenRequest): Awaitable<Response> {
+    let response: Awaitable<Response>;
+    try {
+      const result = work(input);
+      if (isThenable(result)) return answerLater(input, result, request);
+      response = succeed(input, result);
+    } catch (error) {
+      response = fail(input, error);
+    }
+    return request ? open.endWith(request, response) : response;
+  }
+
+  function answerLater(
+    input: RequestInput,
+    result: PromiseLike<unknown>,
+    request = open.begin(input.arrival),
+  ): Promise<Response> {
     return Promise.resolve(result).then(
       (value) => open.endWith(request, succeed(input, value)),
       (error) => open.endWith(request, fail(input, error)),
     );
   }
 
+  if (!hasBody) return answer;
   return (input) => {
-    let result: unknown;
-    try {
-      result = read ? read(input, call) : call(input);
-    } catch (error) {
-      return fail(input, error);
-    }
-    return isThenable(result) ? finishLater(input, result) : succeed(input, result);
+    const answered = input.reader().begin(() => answer(input, request));
+    const request = open.begin(input.arrival);
+    return answered;
   };
+}
+
+async function after(
+  step: Promise<void>,
+  next: (input: RequestInput) => unknown,
+  input: RequestInput,
+): Promise<unknown> {
+  await step;
+  return next(input);
 }

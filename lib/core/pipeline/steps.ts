@@ -41,24 +41,6 @@ export function acceptStep({ scope: { produces } }: DeclaredRoute): Step | undef
   return produces.length > 1 ? (c) => void chooseFormat(c, produces) : undefined;
 }
 
-/** Reads the body into the input, and goes on with `next`. */
-export type BodyStep = <Result>(
-  input: RequestInput,
-  next: (input: RequestInput) => Awaitable<Result>,
-  request?: Request,
-) => Promise<Result>;
-
-/** Reads the body, if the route declares one. */
-export function bodyStep({ validators }: DeclaredRoute): BodyStep | undefined {
-  return validators.body &&
-    ((input, next, request) =>
-      input.reader(request).parse(({ value, source }) => {
-        input.body = value;
-        input.bodySource = source;
-        return next(input);
-      }));
-}
-
 /** Validates every part that has a schema, and reports all their issues together. */
 export function validationStep(
   { validators }: DeclaredRoute,

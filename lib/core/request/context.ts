@@ -214,7 +214,8 @@ export class RequestContext extends ResponseContext {
   }
 
   readBody(): Promise<unknown> {
-    return this.input.reader(this.raw).parse(({ value }) => value);
+    const reader = this.input.reader(this.raw);
+    return reader.begin(async () => (await reader.parse()).value);
   }
 
   send(value: unknown, options?: SendOptions): Awaitable<Response> {

@@ -1,5 +1,5 @@
-import { defineOwn, setOwn } from "../../base/mod.ts";
-import { asRequestError, parseForm, RequestBody } from "../../http/mod.ts";
+import { type Awaitable, defineOwn, setOwn } from "../../base/mod.ts";
+import { asRequestError, type ParsedBody, parseForm, RequestBody } from "../../http/mod.ts";
 import type { Source } from "../../schema/mod.ts";
 import { decodePart, searchOf } from "../routing/path.ts";
 import type { Arrival } from "./context.ts";
@@ -43,6 +43,21 @@ export class RequestInput implements Input {
     return this.#reader ??= new RequestBody(request, this.#origin.policy);
   }
 
+  /** Parses the body into {@linkcode body}. Its reader must have begun. */
+  takeBody(): Awaitable<void> {
+    const parsed = this.reader().parse();
+    return parsed instanceof Promise ? this.#keepLater(parsed) : this.#keep(parsed);
+  }
+
+  #keep({ value, source }: ParsedBody): void {
+    this.body = value;
+    this.#bodySource = source;
+  }
+
+  async #keepLater(parsed: Promise<ParsedBody>): Promise<void> {
+    this.#keep(await parsed);
+  }
+
   /** Removes the temporary files of the request's uploads. */
   discardUploads(): void {
     this.#reader?.discardUploads();
@@ -51,10 +66,6 @@ export class RequestInput implements Input {
   /** Where the body came from, which decides how it is coerced. */
   get bodySource(): Source {
     return this.#bodySource;
-  }
-
-  set bodySource(source: Source) {
-    this.#bodySource = source;
   }
 
   get query(): unknown {
