@@ -6,11 +6,20 @@ import { permissionError } from "./permissions.ts";
 
 /** Makes a path or `file:` URL absolute. A relative one is found from `base`. */
 export function resolvePath(name: string, path: string | URL, base: string): string {
-  if (path instanceof URL || (typeof path === "string" && path.startsWith("file:"))) {
-    return resolve(fileURLToPath(path));
+  const isUrl = path instanceof URL || (typeof path === "string" && path.startsWith("file:"));
+  const text = isUrl ? pathOfUrl(name, path) : path;
+  if (typeof text !== "string" || text === "" || text.includes("\0")) {
+    throw invalidOption(name, "a path", path);
   }
-  if (typeof path !== "string" || path === "") throw invalidOption(name, "a path", path);
-  return resolve(base, path);
+  return resolve(base, text);
+}
+
+function pathOfUrl(name: string, url: string | URL): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    throw invalidOption(name, "a path, or the URL of a file on this machine", String(url));
+  }
 }
 
 /** Whether an error says that there is nothing at a path. */

@@ -160,8 +160,8 @@ export function assembleApp<Of extends Schema | undefined>(
     enable: () => availability.enable(),
     restart: async () => await server.restart(),
     stop: () => lifecycle.stop(),
-    fetch: (request, env) => server.fetch(request, env),
-    request: (input, init) => server.request(input, init),
+    fetch: (request, env) => server.local.fetch(request, env),
+    request: (input, init) => server.local.request(input, init),
     [Symbol.asyncDispose]: () => lifecycle.stop(),
   };
   makeObservable(app, hooks.observers, logs);

@@ -35,13 +35,8 @@ export {
   writeProblem,
 } from "./problem.ts";
 export { CONTENT_ENCODINGS } from "./receive.ts";
-export {
-  type BodyParser,
-  type BodyPolicy,
-  type ParsedBody,
-  type RawBody,
-  RequestBody,
-} from "./request-body.ts";
+export type { BodyParser, BodyPolicy, ParsedBody, RawBody } from "./body-interpreter.ts";
+export { RequestBody } from "./request-body.ts";
 export { contentTypeOf, serialize } from "./serialize.ts";
 export { Signer } from "./signing.ts";
 export { findErrorPage } from "./error-pages.ts";

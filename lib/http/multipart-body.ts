@@ -4,7 +4,7 @@ import { type Part, readParts } from "./formats/multipart.ts";
 import { HttpError } from "./http-error.ts";
 import type { MediaType } from "./media-types.ts";
 import { concatenate, tooLarge } from "./receive.ts";
-import type { BodyPolicy } from "./request-body.ts";
+import type { BodyPolicy } from "./body-interpreter.ts";
 import { ReceivedFile } from "./uploads/received-file.ts";
 import type { Spool } from "./uploads/spool.ts";
 

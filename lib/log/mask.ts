@@ -1,4 +1,4 @@
-import { checkBoolean, checkText, invalidOption, isRecord } from "../base/mod.ts";
+import { checkBoolean, checkText, invalidOption, isRecord, MASK } from "../base/mod.ts";
 import { checkList, checkObject } from "./checks.ts";
 import type { LogOutputOptions, MaskOptions } from "./options.ts";
 
@@ -23,7 +23,7 @@ interface MaskRules {
 const DEFAULT_RULES: MaskRules = {
   patterns: [],
   names: new Set(),
-  replacement: "********",
+  replacement: MASK,
   defaults: true,
 };
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import {
   contentSecurityPolicy,
+  rateLimit,
   securityHeaders,
   type SecurityHeadersOptions,
   trustProxy,
@@ -152,4 +153,36 @@ Deno.test("securityHeaders refuses bad and unsafe options", async () => {
     [{ headers: { "X-A": "1\r\nX-B: 2" } }, /"headers.X-A"/],
     [{ headers: { "Strict-Transport-Security": "max-age=1" } }, /"headers".*"hsts"/],
   ]);
+});
+
+Deno.test("a header of the app's own wins over the default, however JSON came by it", async () => {
+  const NAME = "x-frame-options";
+  await using app = testApp();
+  securityHeaders(app, { hide: ["RateLimit-Policy", "X-Inner"] });
+  rateLimit(app, { limit: 100 });
+  const afterwards = (change) => ({
+    async middleware(c, next) {
+      await next();
+      change(c);
+    },
+  });
+  app.get("/plain", () => ({}));
+  app.get("/before", (_, c) => (c.header(NAME, "DENY"), {}));
+  app.get("/header", afterwards((c) => c.header(NAME, "DENY")), () => ({}));
+  app.get("/res", afterwards((c) => c.res.headers.set(NAME, "DENY")), () => ({}));
+  app.get("/hidden", afterwards((c) => c.header("x-inner", "1")), () => ({}));
+  const other = () => Response.json({}, { headers: { [NAME]: "DENY" } });
+  app.get("/replaced", afterwards((c) => c.res = other()), () => ({}));
+  app.get("/sent", async (_, c) => {
+    const response = await c.send({});
+    response.headers.set(NAME, "DENY");
+    return response;
+  });
+
+  for (const { path } of app.routes) {
+    const headers = Object.fromEntries(await headersOf(app.request(path)));
+    assert.equal(headers[NAME], ["/plain", "/hidden"].includes(path) ? "SAMEORIGIN" : "DENY", path);
+    assert.match(headers.ratelimit, /^"default";r=\d+;t=\d+$/);
+    assert.deepEqual([headers["ratelimit-policy"], headers["x-inner"]], [undefined, undefined]);
+  }
 });

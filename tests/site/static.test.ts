@@ -431,3 +431,21 @@ Deno.test("a guard on a file's path holds for sendFile and for its folder's URL"
   assert.equal(await location(app.request("/team/")), "/team/index.html");
   assert.equal(await status(app.request("/team/index.html")), 401);
 });
+
+Deno.test("a mount that is added later hides a route that has already answered", async () => {
+  using folder = new TempFolder({ "a.txt": "file" });
+  await using app = testApp();
+  app.get("/files/a.txt", () => new Response("route"));
+  assert.equal(await text(app.request("/files/a.txt")), "route");
+  const mount = app.static("/files", folder.path);
+  assert.equal(await text(app.request("/files/a.txt")), "file");
+  mount.remove();
+  assert.equal(await text(app.request("/files/a.txt")), "route");
+});
+
+Deno.test("a folder that cannot be a path on this machine is a wrong option", async () => {
+  await using app = testApp();
+  for (const folder of ["a\0b", "file:///a%2Fb", new URL("data:,a")]) {
+    assert.throws(() => app.static("/", folder), { code: "invalid_option", message: /a path/ });
+  }
+});

@@ -27,6 +27,19 @@ Deno.test("The KV store creates nothing until it is used", async () => {
   assert.equal(existsSync(dirname(temp.path)), false);
 });
 
+Deno.test({
+  name: "The KV store's files are for their owner alone",
+  ignore: Deno.build.os === "windows",
+  async fn() {
+    await using temp = tempStore();
+    await createState(temp.store).set("a", 1);
+    const folder = dirname(temp.path);
+    const modes = [...Deno.readDirSync(folder)]
+      .map(({ name }) => Deno.statSync(`${folder}/${name}`).mode & 0o777);
+    assert.deepEqual(modes, [0o600, 0o600, 0o600]);
+  },
+});
+
 Deno.test("The KV store returns any plain value as it was, also from memory", async () => {
   const store = openKvStore({ path: ":memory:" });
   const anything = fc.anything({

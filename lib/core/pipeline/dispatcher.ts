@@ -4,33 +4,18 @@ import type { Logs } from "../../log/mod.ts";
 import type { Settings } from "../config/settings.ts";
 import { RequestContext, type RequestPolicy, type RequestServices } from "../request/context.ts";
 import { RequestInput, toParams } from "../request/input.ts";
-import type { Context, Endware } from "../request/types.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 import { requestPath } from "../routing/path.ts";
-import { formatOptionsOf } from "../routing/scope.ts";
 import type { RouteTable } from "../routing/table.ts";
 import type { Endpoint } from "../serving/endpoint.ts";
 import type { Claim } from "../site/mounts.ts";
-import { PipelineBuilder } from "./build.ts";
 import { Completion } from "./completion.ts";
-import { type DirectRun, directRun, type Resume } from "./direct.ts";
 import { Failures } from "./failure.ts";
-import { createResponder, type Run, sendsPlainJson } from "./handler.ts";
-import type { Hook, Hooks } from "./hooks.ts";
+import type { Run } from "./handler.ts";
+import type { Hooks } from "./hooks.ts";
 import { OpenRequests } from "./open-requests.ts";
 import { PendingWork } from "./pending-work.ts";
-
-/** All that is worked out once for a route, rather than for each request. */
-interface Plan {
-  readonly run: Run;
-  readonly direct?: DirectRun;
-  readonly policy: RequestPolicy;
-  readonly endware: readonly Pick<Hook<Endware>, "run" | "filter">[];
-  /** Whether a static mount may have a file at one of the route's paths. */
-  readonly isUnderMount: boolean;
-  /** The version of the app's hooks that it was made from. */
-  readonly version: number;
-}
+import { type Plan, Planner } from "./planner.ts";
 
 /** What a dispatcher works with. */
 export interface DispatcherParts {
@@ -51,13 +36,21 @@ export class Dispatcher {
   /** Requests that have no answer yet. */
   readonly open: OpenRequests = new OpenRequests(this.pending);
   readonly #parts: DispatcherParts;
-  readonly #failures: Failures;
+  readonly #planner: Planner;
   readonly #completion: Completion;
 
   constructor(parts: DispatcherParts) {
     this.#parts = parts;
-    this.#failures = new Failures(parts.hooks, parts.logs, parts.errorPages);
-    this.#completion = new Completion(this.#failures, this.pending, parts.settings.echoesEveryId);
+    const failures = new Failures(parts.hooks, parts.logs, parts.errorPages);
+    this.#completion = new Completion(failures, this.pending, parts.settings.echoesEveryId);
+    this.#planner = new Planner({
+      ...parts,
+      mounts: parts.services.mounts,
+      failures,
+      pending: this.pending,
+      open: this.open,
+      run: (plan, input) => this.#run(plan, input),
+    });
   }
 
   /** Answers a request. It never throws, and makes no promise unless the route does. */
@@ -75,7 +68,7 @@ export class Dispatcher {
     if (path === undefined) return this.refuse(request, env, endpoint, refuseOutsideBase);
     const values: string[] = [];
     const matched = table.find(method, path, endpoint?.name, values);
-    const mayBeFile = matched === undefined || this.#planOf(matched).isUnderMount;
+    const mayBeFile = matched === undefined || this.#planner.planOf(matched).isUnderMount;
     const claim = mayBeFile ? this.#claim(method, path, endpoint?.name, matched) : undefined;
     const route = claim?.route ?? matched;
     if (route === undefined) return this.refuse(request, env, endpoint, this.#miss);
@@ -83,9 +76,9 @@ export class Dispatcher {
       return this.refuse(request, env, endpoint, refuseEscapedSlash);
     }
 
-    const plan = this.#planOf(route);
+    const plan = this.#planner.planOf(route);
     const params = toParams(route.pattern.names, claim?.values ?? values);
-    const policy = this.#policyFor(plan, path, route);
+    const policy = this.#planner.policyFor(plan, path, route);
     const arrival = {
       request,
       method,
@@ -101,6 +94,20 @@ export class Dispatcher {
     return this.#begin(plan, new RequestInput(arrival));
   }
 
+  /** The path of a request within the app, and the route or file that has it, if any. */
+  locate(
+    { method, url }: Request,
+    endpoint: Endpoint | undefined,
+  ): { path: string; route: DeclaredRoute | undefined } | undefined {
+    const { table, services: { base, mounts } } = this.#parts;
+    const path = base.ownPath(requestPath(url) ?? "");
+    if (!path) return undefined;
+    const matched = table.find(method, path, endpoint?.name, []);
+    const mayBeFile = method === "GET" || method === "HEAD";
+    const file = mayBeFile ? mounts.claim(path, endpoint?.name, matched !== undefined) : undefined;
+    return { path, route: file?.route ?? matched };
+  }
+
   /** Answers a request without a route. The app's middleware and endware still cover it. */
   refuse(
     request: Request,
@@ -108,19 +115,10 @@ export class Dispatcher {
     endpoint: Endpoint | undefined,
     answer: Run,
   ): Awaitable<Response> {
-    const { hooks, settings } = this.#parts;
-    const plan = {
-      run: new PipelineBuilder([...hooks.middleware], this.#failures, this.pending).unrouted(
-        answer,
-      ),
-      policy: { ...settings.formats, limits: settings.scope.limits, parsers: hooks.parsers },
-      endware: [...hooks.endware],
-      isUnderMount: false,
-      version: hooks.version,
-    };
+    const plan = this.#planner.unrouted(answer);
     const arrived = requestPath(request.url) ?? "/";
-    const path = settings.base.ownPath(arrived) ?? arrived;
-    const policy = this.#policyFor(plan, path, undefined);
+    const path = this.#parts.settings.base.ownPath(arrived) ?? arrived;
+    const policy = this.#planner.policyFor(plan, path, undefined);
     const input = new RequestInput({
       request,
       method: request.method,
@@ -199,69 +197,6 @@ export class Dispatcher {
       headers: { allow: allowed },
     });
   };
-
-  #planOf(route: DeclaredRoute): Plan {
-    const plan = route.plan as Plan | undefined;
-    if (plan?.version === this.#parts.hooks.version) return plan;
-    return route.plan = this.#planRoute(route);
-  }
-
-  #planRoute(route: DeclaredRoute): Plan {
-    const { hooks, settings } = this.#parts;
-    const takesFiles = route.validators.body?.takesFiles;
-    const endware = [
-      ...route.scope.after.map((run) => ({ run, filter: undefined })),
-      ...hooksFor(route, hooks.endware),
-      ...takesFiles ? [{ run: discardUploads, filter: undefined }] : [],
-    ];
-    const builder = new PipelineBuilder(
-      hooksFor(route, hooks.middleware),
-      this.#failures,
-      this.pending,
-    );
-    const options = { checkResponses: settings.isDevelopment, isMeasured: endware.length > 0 };
-    const respond = createResponder(route, options);
-    const resume: Resume = (input, outcome) =>
-      this.#run({ run: builder.unrouted((c) => respond(c, outcome())), endware }, input);
-    const mayBeDirect = builder.isBare(route) && sendsPlainJson(route, options) &&
-      endware.length === 0 && !settings.echoesEveryId;
-    return {
-      run: builder.routed(route, respond),
-      direct: mayBeDirect ? directRun(route, this.open, resume) : undefined,
-      policy: {
-        ...settings.formats,
-        ...formatOptionsOf(route.scope),
-        limits: route.scope.limits,
-        consumes: route.scope.consumes,
-        uploads: takesFiles ? this.#parts.uploads : undefined,
-        expects: route.validators.body?.types,
-        parsers: hooks.parsers,
-      },
-      endware,
-      isUnderMount: this.#parts.services.mounts.mayCover(route.pattern),
-      version: hooks.version,
-    };
-  }
-
-  /** A route's own format options beat those for its path, which beat the app's. */
-  #policyFor({ policy }: Plan, path: string, route: DeclaredRoute | undefined): RequestPolicy {
-    for (const { filter, formats } of this.#parts.settings.paths) {
-      if (filter.matches(path)) {
-        return { ...policy, ...formats, ...formatOptionsOf(route?.scope ?? {}) };
-      }
-    }
-    return policy;
-  }
-}
-
-/** The hooks that may apply to a route. For a route of one path, no request need ask again. */
-function hooksFor<Entry extends Hook<unknown>>(
-  { pattern }: DeclaredRoute,
-  hooks: ReadonlySet<Entry>,
-): Entry[] {
-  const applying = [...hooks].filter(({ filter }) => filter?.mayCover(pattern) ?? true);
-  if (pattern.names.length > 0) return applying;
-  return applying.map((hook) => ({ ...hook, filter: undefined }));
 }
 
 /** Once decoded, it would pass for a separator that path-limited middleware never saw. */
@@ -270,10 +205,6 @@ function hasEscapedSlash({ pattern }: DeclaredRoute, values: readonly string[]):
     if (values[at].includes("%2F")) return true;
   }
   return false;
-}
-
-function discardUploads(c: Context): void {
-  (c.input as RequestInput).discardUploads();
 }
 
 function refuseBrokenEscape(): never {

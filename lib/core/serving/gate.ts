@@ -1,14 +1,10 @@
 import { type Awaitable, invalidOption, type Removable } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import type { Logs } from "../../log/mod.ts";
-import type { Settings } from "../config/settings.ts";
 import type { Dispatcher } from "../pipeline/dispatcher.ts";
 import { DeclaredRoute } from "../routing/declared-route.ts";
 import type { Route } from "../routing/options.ts";
-import { requestPath } from "../routing/path.ts";
-import type { RouteTable } from "../routing/table.ts";
 import { PathFilter } from "../routing/tree.ts";
-import type { Mounts } from "../site/mounts.ts";
 import type { Endpoint } from "./endpoint.ts";
 
 /** Why requests are refused. */
@@ -18,8 +14,6 @@ export interface Closure {
   /** In seconds. */
   readonly retryAfter: number;
 }
-
-type Routes = { readonly table: RouteTable; readonly mounts: Mounts };
 
 class Refusal extends HttpError {
   constructor({ code, detail, retryAfter }: Closure) {
@@ -42,14 +36,12 @@ export class Gate {
   /** Set while requests are refused. */
   closure: Closure | undefined = undefined;
   readonly #dispatcher: Dispatcher;
-  readonly #routes: Routes;
-  readonly #settings: Settings;
+  readonly #caseSensitive: boolean;
   readonly #exemptions = new Set<{ readonly target: Route | PathFilter }>();
 
-  constructor(dispatcher: Dispatcher, routes: Routes, settings: Settings) {
+  constructor(dispatcher: Dispatcher, caseSensitive: boolean) {
     this.#dispatcher = dispatcher;
-    this.#routes = routes;
-    this.#settings = settings;
+    this.#caseSensitive = caseSensitive;
   }
 
   /** Answers a request, or refuses it. */
@@ -65,8 +57,7 @@ export class Gate {
     if (typeof route !== "string" && !(route instanceof DeclaredRoute)) {
       throw invalidOption("route", "a route or a path pattern", route);
     }
-    const { caseSensitive } = this.#settings;
-    const target = typeof route === "string" ? new PathFilter(route, caseSensitive) : route;
+    const target = typeof route === "string" ? new PathFilter(route, this.#caseSensitive) : route;
     const exemption = { target };
     this.#exemptions.add(exemption);
     return { remove: () => void this.#exemptions.delete(exemption) };
@@ -85,14 +76,10 @@ export class Gate {
     });
   }
 
-  #admits({ method, url }: Request, endpoint: Endpoint | undefined): boolean {
-    const path = this.#settings.base.ownPath(requestPath(url) ?? "");
-    if (!path || this.#exemptions.size === 0) return false;
-    const { table, mounts } = this.#routes;
-    const matched = table.find(method, path, endpoint?.name, []);
-    const mayBeFile = method === "GET" || method === "HEAD";
-    const file = mayBeFile ? mounts.claim(path, endpoint?.name, matched !== undefined) : undefined;
-    return this.#isExempt(path, file?.route ?? matched);
+  #admits(request: Request, endpoint: Endpoint | undefined): boolean {
+    if (this.#exemptions.size === 0) return false;
+    const place = this.#dispatcher.locate(request, endpoint);
+    return place !== undefined && this.#isExempt(place.path, place.route);
   }
 
   #isExempt(path: string, route: DeclaredRoute | undefined): boolean {

@@ -1,32 +1,23 @@
 import { join } from "node:path";
-import {
-  type Awaitable,
-  checkKeys,
-  invalidOption,
-  isFolder,
-  SetupError,
-  toList,
-} from "../../base/mod.ts";
-import { HttpError, sweepSpool } from "../../http/mod.ts";
-import type { AppRequestInit, ListenOptions } from "../app.ts";
+import { checkKeys, isFolder, SetupError, toList } from "../../base/mod.ts";
+import { sweepSpool } from "../../http/mod.ts";
+import type { ListenOptions } from "../app.ts";
 import { checkAllowed, type Settings } from "../config/settings.ts";
 import type { Setup } from "../config/setup.ts";
 import { Lifecycle } from "../lifecycle.ts";
 import { Dispatcher } from "../pipeline/dispatcher.ts";
 import type { Hooks } from "../pipeline/hooks.ts";
-import { CANCELLED, type RequestContext } from "../request/context.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 import type { Route } from "../routing/options.ts";
-import { requestPath } from "../routing/path.ts";
 import type { RouteTable } from "../routing/table.ts";
 import type { Mounts } from "../site/mounts.ts";
 import { AvailabilitySwitch } from "./availability.ts";
 import { Banner } from "./banner.ts";
-import { environmentOf, lendHeaders } from "./caller.ts";
 import { boundTo, type Endpoint, type EndpointOptions, resolveEndpoints } from "./endpoint.ts";
 import { Gate, withoutRefusals } from "./gate.ts";
 import { placeOnHost } from "./host.ts";
 import { Listeners } from "./listeners.ts";
+import { LocalRequests } from "./local-requests.ts";
 import { watchProcess } from "./process.ts";
 import type { Supervision } from "./supervision.ts";
 
@@ -42,6 +33,7 @@ export class Server {
   readonly lifecycle: Lifecycle;
   readonly listeners: Listeners;
   readonly gate: Gate;
+  readonly local: LocalRequests;
   readonly availability: AvailabilitySwitch;
   readonly banner: Banner;
   readonly settings: Settings;
@@ -92,7 +84,14 @@ export class Server {
       errorPages,
       uploads,
     });
-    this.gate = new Gate(this.#dispatcher, routing, settings);
+    this.gate = new Gate(this.#dispatcher, settings.caseSensitive);
+    this.local = new LocalRequests({
+      lifecycle: this.lifecycle,
+      gate: this.gate,
+      dispatcher: this.#dispatcher,
+      base: settings.base,
+      endpoints: services.endpoints,
+    });
     this.availability = new AvailabilitySwitch(this.lifecycle, this.gate, settings);
     this.banner = new Banner({
       name: settings.name,
@@ -189,66 +188,9 @@ export class Server {
     if (endpoints.length > 0) checkEndpointNames(route, endpoints);
   }
 
-  /** Answers a request that did not come through one of the app's own sockets. */
-  fetch(request: Request, env: unknown, endpoint = this.#defaultEndpoint()): Awaitable<Response> {
-    const { status } = this.lifecycle;
-    const isServing = status === "running" ||
-      (status === "starting" && this.lifecycle.isInStartHook);
-    if (isServing) return this.gate.dispatch(request, env, endpoint);
-    if (status === "created" || status === "starting") {
-      return this.lifecycle.start().then(() => this.fetch(request, env, endpoint));
-    }
-    return this.#dispatcher.refuse(request, env, endpoint, () => {
-      throw new HttpError(503, "The app has been stopped");
-    });
-  }
-
-  /** Makes a request from its parts and answers it. */
-  async request(input: string | URL | Request, options: AppRequestInit = {}): Promise<Response> {
-    const { endpoint: name, clientAddress, caller, route, ...init } = options;
-    const named = this.#endpoints.find((one) => name !== undefined && one.name === name);
-    if (name !== undefined && !named) throw invalidOption("endpoint", "an endpoint's name", name);
-    const endpoint = named ?? caller?.endpoint ?? this.#defaultEndpoint();
-    const isPath = typeof input === "string" && input.startsWith("/");
-    const origin = caller?.origin ?? "http://localhost";
-    const request = new Request(
-      isPath ? origin + this.#setup.settings.base.carried + input : input,
-      init,
-    );
-    if (caller) lendHeaders(caller, request.headers);
-    const env = environmentOf(caller, clientAddress);
-    if (caller) Object.assign(env, { [CANCELLED]: init.signal });
-
-    if (route && !this.#leadsTo(route, request, endpoint)) {
-      return await this.#dispatcher.refuse(request, env, endpoint, (c) => {
-        throw new HttpError(404, `There is nothing at ${c.arrival.path}`);
-      });
-    }
-    if (caller && ["running", "stopping"].includes(this.lifecycle.status)) {
-      // Stopping and suspending wait for a caller, so what it needs must still be served. Only
-      // stopping waits for one that has had its answer, and goes on as a socket or a stream.
-      const isAnswered = (caller as unknown as RequestContext).isClosed;
-      if (!isAnswered) return await this.#dispatcher.dispatch(request, env, endpoint, true);
-      return await this.gate.dispatch(request, env, endpoint);
-    }
-    return await this.fetch(request, env, endpoint);
-  }
-
-  #leadsTo(route: Route, { method, url }: Request, endpoint: Endpoint | undefined): boolean {
-    const { table, mounts } = this.#routing;
-    const path = this.#setup.settings.base.ownPath(requestPath(url) ?? "");
-    if (!path || table.find(method, path, endpoint?.name, []) !== route) return false;
-    const mayBeFile = method === "GET" || method === "HEAD";
-    return !(mayBeFile && mounts.claim(path, endpoint?.name, true));
-  }
-
   get #endpoints(): readonly Endpoint[] {
     const { endpoints } = this.listeners;
     return endpoints.length > 0 ? endpoints : this.#configured;
-  }
-
-  #defaultEndpoint(): Endpoint | undefined {
-    return this.#endpoints.find((endpoint) => endpoint.default);
   }
 
   async #close(): Promise<void> {

@@ -1,4 +1,4 @@
-import { type Awaitable, messageOf } from "../../base/mod.ts";
+import { type Awaitable, MASK, messageOf } from "../../base/mod.ts";
 import { Postponement, Refusal } from "../delivery.ts";
 
 /** How much of an answer is read, in bytes, and how much of it a report shows, in characters. */
@@ -122,7 +122,7 @@ function hideSecrets(text: string, url: URL, headers: Headers): string {
     ...url.pathname.split("/").filter((part) => part.length >= 12),
   ].filter((secret) => secret.length >= 4).sort((a, b) => b.length - a.length);
   return secrets.reduce(
-    (rest, secret) => rest.replaceAll(secret, "********"),
+    (rest, secret) => rest.replaceAll(secret, MASK),
     text.replaceAll(url.href, url.origin),
   );
 }

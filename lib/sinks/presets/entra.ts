@@ -1,4 +1,4 @@
-import { checkKeys, checkText, invalidOption } from "../../base/mod.ts";
+import { checkKeys, checkText, invalidOption, MASK } from "../../base/mod.ts";
 import { checkServiceUrl, checkToken } from "../checks.ts";
 import { reasonOf } from "../http/poster.ts";
 
@@ -73,7 +73,7 @@ export class EntraTokens {
         : error instanceof TypeError
         ? reasonOf(error)
         : (error as Error).message;
-      throw new Error(`Cannot get a token: ${reason.replaceAll(this.#secret, "********")}`);
+      throw new Error(`Cannot get a token: ${reason.replaceAll(this.#secret, MASK)}`);
     }
   }
 

@@ -128,8 +128,23 @@ async function open(path: string): Promise<Deno.Kv> {
       new StoreError("store_unavailable", `The store needs Deno KV: ${remedy}`)
     );
   }
-  if (isFile(path)) await Deno.mkdir(dirname(path), { recursive: true });
+  if (isFile(path)) {
+    await Deno.mkdir(dirname(path), { recursive: true });
+    createPrivately(path);
+  }
   return await Deno.openKv(path);
+}
+
+/**
+ * SQLite would let everyone read a new store; its journals take the mode of the file. This is
+ * synchronous, since closing a file would drop the locks of an app that had opened it meanwhile.
+ */
+function createPrivately(path: string): void {
+  try {
+    Deno.openSync(path, { write: true, createNew: true, mode: 0o600 }).close();
+  } catch {
+    // It is there already, or else opening it says what is wrong.
+  }
 }
 
 function explain(error: unknown, path: string): StoreError {
