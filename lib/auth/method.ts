@@ -5,6 +5,7 @@ import {
   checkKeys,
   checkText,
   invalidOption,
+  isThenable,
   toList,
 } from "../base/mod.ts";
 import {
@@ -76,7 +77,7 @@ export function customMethod<Credentials, User>(
   ): Awaitable<Attempt<User>> {
     if (credentials === undefined || credentials === null) return fail(c);
     const user = verify(credentials, c);
-    return user instanceof Promise || postValidate ? vet(c, credentials, user) : attemptOf(c, user);
+    return isThenable(user) || postValidate ? vet(c, credentials, user) : attemptOf(c, user);
   }
 
   function vet(

@@ -50,7 +50,8 @@ export function andThen<Value, Result>(
   value: Awaitable<Value>,
   next: (value: Value) => Awaitable<Result>,
 ): Awaitable<Result> {
-  return value instanceof Promise ? value.then(next) : next(value);
+  // A database library's query is often no `Promise`, and must not pass for its own result.
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
 /** A copy of some options with only the listed keys. */

@@ -316,3 +316,20 @@ Deno.test("no Authorization header is a 500, gets in, or reaches the log", async
   );
   assert.ok(!JSON.stringify(await app.logged()).includes("hunter2"));
 });
+
+Deno.test("a query that is not a Promise is awaited, and never taken for a user", async () => {
+  const query = (found) => ({ then: (resolve) => resolve(found) });
+  const find = (token) => query(token === KEY ? { name: "kim" } : null);
+  const extract = (c) => c.req.header("authorization").slice("Bearer ".length);
+  const methods = [
+    bearer(find),
+    customMethod({ extract, verify: () => ({}), postValidate: (_, token) => find(token) }),
+    { authenticate: (c) => find(extract(c)) },
+  ];
+  for (const method of methods) {
+    await using app = guarded(method);
+    assert.equal(await status(app.ask({ authorization: "Bearer wrong" })), 401);
+    const { user } = await json(app.ask({ authorization: `Bearer ${KEY}` }));
+    assert.deepEqual(user, { name: "kim" });
+  }
+});
