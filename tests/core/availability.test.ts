@@ -175,3 +175,27 @@ Deno.test("config can forbid actions, and wrong use is named", async () => {
   assert.throws(() => testApp({ actions: { stop: false } }), /Unknown option "stop"/);
   assert.equal(app.availability, "available");
 });
+
+Deno.test("suspend and stop do not wait for a request whose response was unusable", async () => {
+  await using app = testApp();
+  app.get("/relayed", async (_, c) => {
+    const upstream = await fetch("data:,text");
+    app.log.info(await upstream.text(), { id: c.requestId });
+    return upstream;
+  });
+  app.get("/failed", () => Promise.reject(new Error("first")));
+  app.onError(() => Response.error());
+  await app.listen({ port: 0 });
+  for (const path of ["/relayed", "/failed"]) {
+    const response = await fetch(app.url + path, { headers: { "x-request-id": "one" } });
+    await text(response, 500);
+    assert.equal(response.headers.get("x-request-id"), "one");
+  }
+  await app.suspend();
+  const problems = (await app.logged()).filter(({ level }) => level !== "info");
+  assert.deepEqual(problems.map(({ category }) => category), [
+    "response stream",
+    "request",
+    "error handler",
+  ]);
+});

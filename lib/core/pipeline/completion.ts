@@ -2,7 +2,7 @@ import type { Awaitable } from "../../base/mod.ts";
 import { byteLength, measure } from "../../http/mod.ts";
 import type { RequestContext } from "../request/context.ts";
 import type { Endware, RequestOutcome } from "../request/types.ts";
-import type { Failures } from "./failure.ts";
+import { answerBarely, type Failures } from "./failure.ts";
 import type { Hook } from "./hooks.ts";
 import type { PendingWork } from "./pending-work.ts";
 
@@ -25,8 +25,7 @@ export class Completion {
     if (c.finishers) return this.#finish(c, c.finishers, planned);
     c.isClosed = true;
     if ((this.#echoesEveryId || c.usedId !== undefined) && response.status !== 101) {
-      c.headers.set(c.services.requestIdHeader, c.requestId);
-      response = c.res;
+      response = this.#withId(c);
     }
     const isHead = c.arrival.method === "HEAD";
     if (planned.length === 0 && c.endware === undefined && !isHead) return response;
@@ -40,6 +39,17 @@ export class Completion {
     }
     this.#runEndware(c, endware, outcomeOf(c, response, byteLength(c.written.text)));
     return response;
+  }
+
+  #withId(c: RequestContext): Response {
+    try {
+      c.headers.set(c.services.requestIdHeader, c.requestId);
+    } catch (error) {
+      // The response cannot be copied, and so not sent either, as when its body has been read.
+      this.#failures.report(c, error, "response stream");
+      answerBarely(c).headers.set(c.services.requestIdHeader, c.requestId);
+    }
+    return c.res;
   }
 
   #sendMeasured(

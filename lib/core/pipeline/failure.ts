@@ -52,6 +52,15 @@ export class Failures {
 
   /** Logs the error and makes it the request's response. Never rejects. */
   async answer(c: RequestContext, thrown: unknown): Promise<Response> {
+    try {
+      return await this.#explain(c, thrown);
+    } catch (second) {
+      this.report(c, second, "error handler");
+      return c.isTooLate(thrown) ? new Response(null, { status: 500 }) : answerBarely(c);
+    }
+  }
+
+  async #explain(c: RequestContext, thrown: unknown): Promise<Response> {
     const error = toHttpError(thrown, c.services.isDevelopment);
     // Work that outlived its timeout has nobody left to answer, and its abort is no news.
     if (c.isTooLate(thrown)) {
@@ -85,7 +94,7 @@ export class Failures {
       kind: isTimeout ? "timeout" : answer && answer.status < 500 ? "client" : "server",
       category,
       requestId: c.requestId,
-      fields: { method: c.raw.method, path: c.arrival.path, status: answer?.status },
+      fields: { method: c.arrival.method, path: c.arrival.path, status: answer?.status },
     });
   }
 
@@ -106,6 +115,13 @@ export class Failures {
     const path = this.#pageFolder && findErrorPage(this.#pageFolder, problem.status, format);
     return path && decodeText(await Deno.readFile(path));
   }
+}
+
+/** Replaces the response with an empty 500, when nothing better can be sent. */
+export function answerBarely(c: RequestContext): Response {
+  c.reopen();
+  c.res = new Response(null, { status: 500 });
+  return c.res;
 }
 
 function plan(c: RequestContext, error: HttpError, thrown: unknown): PlannedError {
