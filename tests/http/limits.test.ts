@@ -73,6 +73,15 @@ Deno.test("nesting is allowed to 128 levels and no further", async () => {
   }
 });
 
+Deno.test("YAML that merges too many keys is refused as too complex", async () => {
+  await using app = echoApp();
+  const base = `- &base {${Array.from({ length: 999 }, (_, n) => `k${n}: 1`).join(", ")}}\n`;
+  const send = (copies) => app.send("application/yaml", base + "- <<: *base\n".repeat(copies));
+  assert.equal(await json(send(10)), "read");
+  const { code, detail } = await json(send(11), 400);
+  assert.deepEqual([code, detail], ["too_complex", "The YAML merges over 10000 keys"]);
+});
+
 Deno.test("YAML aliases and XML entities cannot blow up or reach outside", async () => {
   await using app = echoApp();
   const levels = Array.from({ length: 9 }, (_, n) => n + 1);

@@ -41,6 +41,9 @@ export function parseYaml(text: string, depth: number): unknown {
     if (cause instanceof RangeError) throw tooDeep("YAML", depth);
     if (!(cause instanceof YAMLException)) throw cause;
     if (cause.reason.includes("maxDepth")) throw tooDeep("YAML", depth);
+    // The library bounds the keys that `<<` copies, which a few aliases can make millions.
+    const [, mostKeys] = /maxTotalMergeKeys \((\d+)\)/.exec(cause.reason) ?? [];
+    if (mostKeys) throw new FormatError("too_complex", `The YAML merges over ${mostKeys} keys`);
     throw notValid(cause, parsed);
   }
   if (isDeeperThan(value, depth)) throw tooDeep("YAML", depth);
