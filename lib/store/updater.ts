@@ -1,4 +1,4 @@
-import { type Awaitable, show, StoreError } from "../base/mod.ts";
+import { type Awaitable, isThenable, show, StoreError } from "../base/mod.ts";
 import { backOff } from "./back-off.ts";
 import { copyValue } from "./copy.ts";
 import { decodeValue } from "./decode.ts";
@@ -133,7 +133,7 @@ async function applyChanges(encoded: string | undefined, waiters: Waiter[]) {
     let outcome;
     try {
       outcome = change(encoded === undefined ? undefined : decodeValue(encoded));
-      const next = outcome instanceof Promise ? await outcome : outcome;
+      const next = isThenable(outcome) ? await outcome : outcome;
       if (next !== KEEP) {
         encoded = next === DELETE ? undefined : checkSize(encodeValue(next));
         changed = true;
@@ -143,7 +143,7 @@ async function applyChanges(encoded: string | undefined, waiters: Waiter[]) {
       answers.push(() => reject(error));
     }
     // An async change may be slow, and a run of them would keep the first caller waiting for all.
-    if (outcome instanceof Promise) break;
+    if (isThenable(outcome)) break;
   }
   return { encoded, changed, answers };
 }

@@ -12,6 +12,7 @@ export const SECTIONS: Record<string, Sources> = {
     options: ["http/limits.ts", "core/routing/"],
     fixed: [
       "http/formats/yaml.ts MOST_ALIASES",
+      "http/formats/yaml.ts MOST_MERGED_KEYS",
       "http/formats/xml.ts MOST_EXPANSION",
       "http/formats/multipart.ts MOST_HEADER_BYTES",
       "http/receive.ts MOST_CODINGS",

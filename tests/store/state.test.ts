@@ -80,6 +80,17 @@ Deno.test("An update that fails leaves no trace and spares the others", async ()
   assert.deepEqual(await state.get("list"), [1, 3]);
 });
 
+Deno.test("An update waits for a thenable, such as a database library's query", async () => {
+  await using temp = tempStore();
+  const state = createState(temp.store);
+  const hosts = state.collection("hosts", { type: "object" });
+  const later = (value) => () => ({ then: (resolve) => resolve(value) });
+  assert.equal(await state.update("n", later(1)), 1);
+  assert.equal(await state.get("n"), 1);
+  await hosts.update("a", later({ up: true }));
+  assert.deepEqual(await hosts.get("a"), { up: true });
+});
+
 Deno.test("An update runs again when another writer gets in between", async () => {
   await using temp = tempStore();
   const state = createState(temp.store);

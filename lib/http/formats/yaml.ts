@@ -18,6 +18,8 @@ import { isDeeperThan, tooDeep } from "./depth.ts";
 
 /** Bounds what aliases may expand to, which stops "billion laughs" documents. */
 const MOST_ALIASES = 100;
+/** Bounds the keys that `<<` copies, which a few aliases can make millions. */
+const MOST_MERGED_KEYS = 10_000;
 const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
 /** A closing bracket that is the first thing on its line. */
 const LEADING_BRACKET = /([\r\n] *)([\]}])/g;
@@ -36,14 +38,18 @@ export function parseYaml(text: string, depth: number): unknown {
   try {
     parsed = onlyDocument(parseLeniently(text, depth));
     checkAliases(parsed);
-    [value] = constructFromEvents(parsed.events, { source: parsed.source, schema: SCHEMA });
+    [value] = constructFromEvents(parsed.events, {
+      source: parsed.source,
+      schema: SCHEMA,
+      maxTotalMergeKeys: MOST_MERGED_KEYS,
+    });
   } catch (cause) {
     if (cause instanceof RangeError) throw tooDeep("YAML", depth);
     if (!(cause instanceof YAMLException)) throw cause;
     if (cause.reason.includes("maxDepth")) throw tooDeep("YAML", depth);
-    // The library bounds the keys that `<<` copies, which a few aliases can make millions.
-    const [, mostKeys] = /maxTotalMergeKeys \((\d+)\)/.exec(cause.reason) ?? [];
-    if (mostKeys) throw new FormatError("too_complex", `The YAML merges over ${mostKeys} keys`);
+    if (cause.reason.includes("maxTotalMergeKeys")) {
+      throw new FormatError("too_complex", `The YAML merges over ${MOST_MERGED_KEYS} keys`);
+    }
     throw notValid(cause, parsed);
   }
   if (isDeeperThan(value, depth)) throw tooDeep("YAML", depth);
