@@ -87,7 +87,7 @@ Deno.test("An update waits for a thenable, such as a database library's query", 
   const later = (value) => () => ({ then: (resolve) => resolve(value) });
   assert.equal(await state.update("n", later(1)), 1);
   assert.equal(await state.get("n"), 1);
-  await hosts.update("a", later({ up: true }));
+  await hosts.upsert("a", later({ up: true }));
   assert.deepEqual(await hosts.get("a"), { up: true });
 });
 
