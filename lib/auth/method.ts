@@ -5,7 +5,6 @@ import {
   checkKeys,
   checkText,
   invalidOption,
-  isThenable,
   toList,
 } from "../base/mod.ts";
 import {
@@ -76,26 +75,17 @@ export function customMethod<Credentials, User>(
     credentials: Credentials | undefined | null,
   ): Awaitable<Attempt<User>> {
     if (credentials === undefined || credentials === null) return fail(c);
-    const user = verify(credentials, c);
-    return isThenable(user) || postValidate ? vet(c, credentials, user) : attemptOf(c, user);
-  }
-
-  function vet(
-    c: Context,
-    credentials: Credentials,
-    verified: ReturnType<typeof verify>,
-  ): Awaitable<Attempt<User>> {
-    const vetted = andThen(
-      verified,
+    const verified = andThen(
+      verify(credentials, c),
       (user) => user && postValidate ? postValidate(user, credentials, c) : user,
     );
-    return andThen(vetted, (user) => attemptOf(c, user));
-  }
-
-  function attemptOf(c: Context, user: User | false | null | undefined): Attempt<User> {
-    return user
-      ? { user, method: name, isLogin: true }
-      : fail(c, new HttpError(401, "The credentials are not valid"));
+    return andThen(
+      verified,
+      (user) =>
+        user
+          ? { user, method: name, isLogin: true }
+          : fail(c, new HttpError(401, "The credentials are not valid")),
+    );
   }
 
   const security = options.describe ? [[options.describe]] : [];

@@ -90,32 +90,20 @@ export class Completion {
     return this.#pending.endWith(this.complete(c, c.settled!, planned));
   }
 
-  /** Runs endware in turn. It stays synchronous for as long as they do. */
-  #runEndware(c: RequestContext, endware: readonly Endware[], outcome: RequestOutcome): void {
-    for (let index = 0; index < endware.length; index++) {
+  async #runEndware(
+    c: RequestContext,
+    endware: readonly Endware[],
+    outcome: RequestOutcome,
+  ): Promise<void> {
+    for (const run of endware) {
       try {
-        const result = endware[index](c.public, outcome);
-        if (result === undefined) continue;
-        return void this.#runAfter(result, c, endware.slice(index + 1), outcome);
+        const result = run(c.public, outcome);
+        if (result !== undefined) await result;
       } catch (error) {
         this.#failures.report(c, error, "endware");
       }
     }
     this.#pending.end();
-  }
-
-  async #runAfter(
-    running: unknown,
-    c: RequestContext,
-    rest: readonly Endware[],
-    outcome: RequestOutcome,
-  ): Promise<void> {
-    try {
-      await running;
-    } catch (error) {
-      this.#failures.report(c, error, "endware");
-    }
-    this.#runEndware(c, rest, outcome);
   }
 }
 

@@ -1,12 +1,12 @@
 import { isThenable, show } from "../../base/mod.ts";
 import type { Awaitable } from "../../base/mod.ts";
-import { HttpError, isMarkup, toPlain } from "../../http/mod.ts";
+import { contentTypeOf, HttpError, isMarkup, toPlain } from "../../http/mod.ts";
 import { summarize } from "../../schema/mod.ts";
 import type { RequestContext } from "../request/context.ts";
 import { emptyStatus, send, successStatus } from "../request/send.ts";
 import type { DeclaredRoute } from "../routing/declared-route.ts";
 
-const AS_JSON = { headers: { "content-type": "application/json" } };
+const AS_JSON = { headers: { "content-type": contentTypeOf("json") } };
 
 /** Takes a request from some point in its pipeline to its response. */
 export type Run = (c: RequestContext) => Awaitable<Response>;

@@ -1,4 +1,4 @@
-import { type Awaitable, isThenable } from "../../base/mod.ts";
+import type { Awaitable } from "../../base/mod.ts";
 import type { HeaderList } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import type { Visitor } from "../rules/conditions.ts";
@@ -24,14 +24,13 @@ export function countVisit(
   rules: readonly CompiledRule[],
   visitor: Visitor,
 ): Awaitable<Usage[]> {
-  const usages: Awaitable<Usage>[] = [];
-  let isPending = false;
-  for (const rule of rules) {
+  const usages = rules.map((rule) => {
     const state = counters.hit(rule.keyOf(visitor), rule);
-    isPending ||= isThenable(state);
-    usages.push(isThenable(state) ? awaitUsage(rule, state) : toUsage(rule, state));
-  }
-  return isPending ? Promise.all(usages) : usages as Usage[];
+    return "then" in state
+      ? Promise.resolve(state).then((settled) => toUsage(rule, settled), unavailable)
+      : toUsage(rule, state);
+  });
+  return usages.some((usage) => usage instanceof Promise) ? Promise.all(usages) : usages as Usage[];
 }
 
 /** The refusal that these counts call for, if any. */
@@ -51,10 +50,6 @@ export function describeUsage(usages: readonly Usage[], headers: HeaderList): vo
     headers.append("ratelimit", `"${name}";r=${remaining};t=${secondsLeft(usage)}`);
     headers.append("ratelimit-policy", policy);
   }
-}
-
-function awaitUsage(rule: CompiledRule, state: PromiseLike<RateCount>): Promise<Usage> {
-  return Promise.resolve(state).then((count) => toUsage(rule, count), unavailable);
 }
 
 function toUsage(rule: CompiledRule, { count, resetIn }: RateCount): Usage {
