@@ -55,8 +55,11 @@ export async function checkDatabase(send: Send, database: string): Promise<void>
   });
 }
 
-/** Returns the command that writes this node's users to disk, or throws if there is none. */
-export async function findSaveCommand(send: Send): Promise<readonly [string, string]> {
+/** Returns the command that writes this node's users to disk, or throws if none may be used. */
+export async function findSaveCommand(
+  send: Send,
+  mayRewrite: boolean,
+): Promise<readonly [string, string]> {
   const [, aclFile] = await send("CONFIG", "GET", "aclfile").catch((error) => {
     throw new Error(
       `It does not say where its users are saved (${messageOf(error)}); ` +
@@ -64,6 +67,13 @@ export async function findSaveCommand(send: Send): Promise<readonly [string, str
     );
   }) as string[];
   if (aclFile) return ["ACL", "SAVE"];
+  // Redis does not say whether its config includes other files, which a rewrite would duplicate.
+  if (!mayRewrite) {
+    throw new Error(
+      "It has no ACL file, so a restart would lose the password; give it one, or set " +
+        '"persist" to false, or to "rewrite" if all of its settings are in one config file',
+    );
+  }
   if (/^config_file:\S/m.test(await send("INFO", "server") as string)) return ["CONFIG", "REWRITE"];
   throw new Error(
     "It has neither an ACL file nor a config file, so a restart would lose the password; " +

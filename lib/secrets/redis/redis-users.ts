@@ -42,10 +42,13 @@ function userPasswords(
       { ...admin, user, password, database: String(database ?? admin.database) }
     ));
 
+  const saveCommandOf = async (send: Send) =>
+    server.persist ? await findSaveCommand(send, server.persist === "rewrite") : undefined;
+
   /** It saves even if `change` found nothing to do, as an earlier attempt may have been cut off. */
   const changeNodes = async (signal: AbortSignal, change: (send: Send) => Promise<void>) =>
     await onEachNode(await server.admins(), server, signal, async (send) => {
-      const save = server.persists ? await findSaveCommand(send) : undefined;
+      const save = await saveCommandOf(send);
       await change(send);
       if (save) await send(...save);
     });
@@ -59,7 +62,7 @@ function userPasswords(
     async plan({ signal }) {
       await onEachNode(await server.admins(), server, signal, async (send) => {
         await checkUser(send, user);
-        if (server.persists) await findSaveCommand(send);
+        await saveCommandOf(send);
       });
       const password = newPassword();
       const summary = `Add a password to the user ${show(user)} on ${show(name)}`;

@@ -1,4 +1,4 @@
-import { checkBoolean, checkKeys, invalidOption, toList } from "../../base/mod.ts";
+import { checkKeys, invalidOption, toList } from "../../base/mod.ts";
 import { badUrl, formatUrl, type Login, loginSource, parseUrl } from "../servers/login.ts";
 import {
   CONNECTION_KEYS,
@@ -11,7 +11,7 @@ import type { RedisServerOptions } from "./types.ts";
 /** Checked {@linkcode RedisServerOptions}. */
 export interface Server extends ConnectionSettings {
   readonly users: readonly string[];
-  readonly persists: boolean;
+  readonly persist: boolean | "rewrite";
   /** The admin's login to each node. */
   admins(): Promise<Login[]>;
 }
@@ -33,10 +33,14 @@ export function readServer(name: string, options: RedisServerOptions): Server {
     })
   );
   if (nodes.length === 0) throw badUrl(`${path}.url`, "have the URL of at least one node");
+  const persist = options.persist ?? true;
+  if (typeof persist !== "boolean" && persist !== "rewrite") {
+    throw invalidOption(`${path}.persist`, 'true, false or "rewrite"', persist);
+  }
   return {
     ...connection,
     users,
-    persists: checkBoolean(`${path}.persist`, options.persist ?? true),
+    persist,
     admins: () => Promise.all(nodes.map((read) => read())),
   };
 }

@@ -10,8 +10,12 @@ export interface RedisServerOptions extends ServerConnectionOptions {
   url: string | Secret | readonly (string | Secret)[];
   /** The users that jobs may name. */
   users: readonly string[];
-  /** Saves each change to the node's ACL file or config file, to outlast a restart. Default true. */
-  persist?: boolean;
+  /**
+   * Saves each change to the node's ACL file, to outlast a restart. With `"rewrite"`, a node that
+   * has none gets `CONFIG REWRITE`, after which it cannot start if it also has users in an included
+   * file or on its command line. Default true.
+   */
+  persist?: boolean | "rewrite";
 }
 
 /** The options of `redisUsers`. */

@@ -134,7 +134,7 @@ test("every node has the password, also after a restart, and one that fails stop
   }
 });
 
-test("without an ACL file the config file is rewritten, and no password is in it or the log", async () => {
+test("a config file is rewritten only if asked, and no password is in it or the log", async () => {
   using folder = new TempFolder();
   const port = freePort();
   const lines = [`port ${port}`, "bind 127.0.0.1", "loglevel debug", `user ${ADMIN_WITHOUT}`];
@@ -143,7 +143,13 @@ test("without an ACL file the config file is rewritten, and no password is in it
   await using first = start();
   await first.waitFor(/Ready to accept/i);
   const url = `redis://rotator:${encodeURIComponent(ADMIN_PASSWORD)}@127.0.0.1:${port}`;
-  await using job = await startJob(kindOf({ url }), DEFINITION);
+  const before = Deno.readTextFileSync(config);
+  await using careful = await startJob(kindOf({ url }), DEFINITION);
+  for (const attempt of ["dryRun", "run"]) {
+    await assert.rejects(careful.jobs[attempt]("db"), /failed to plan.*no ACL file.*"rewrite"/);
+  }
+  assert.equal(Deno.readTextFileSync(config), before);
+  await using job = await startJob(kindOf({ url, persist: "rewrite" }), DEFINITION);
   await job.jobs.run("db");
 
   const { stdout } = await first.kill("SIGKILL");
@@ -159,8 +165,10 @@ test("without an ACL file the config file is rewritten, and no password is in it
 test("a Redis that cannot save is refused, unless persist is false", async () => {
   await using node = await startNode({ hasFile: false });
   const before = await node.command("ACL", "LIST");
-  await using careful = await startJob(kindOf({ url: node.adminUrl }), DEFINITION);
-  await assert.rejects(careful.jobs.run("db"), /a restart would lose the password.*"persist"/);
+  for (const persist of [true, "rewrite"]) {
+    await using careful = await startJob(kindOf({ url: node.adminUrl, persist }), DEFINITION);
+    await assert.rejects(careful.jobs.run("db"), /a restart would lose the password.*"persist"/);
+  }
 
   await using job = await startJob(kindOf({ url: `${node.adminUrl}/1`, persist: false }), {
     redisUser: { server: "main", user: "desk", keep: 1, database: 0 },
@@ -341,7 +349,7 @@ Deno.test("redisUsers refuses a wrong set-up", () => {
     [{ users: "desk" }, /a list of names/],
     [{ users: ["desk nopass"] }, /without spaces/],
     [{ users: ["default"] }, /without the admin's own user: "default"/],
-    [{ persist: "no" }, /"servers.main.persist" must be true or false/],
+    [{ persist: "no" }, /"servers.main.persist" must be true, false or "rewrite"/],
   ] as const;
   for (const [changes, message] of refusals) {
     assert.throws(() => kindOf({ url, ...changes }), { code: "invalid_option", message });
