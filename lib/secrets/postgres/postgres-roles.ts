@@ -6,7 +6,7 @@ import { readServers } from "../servers/options.ts";
 import { withConnection } from "./connection.ts";
 import { type Pair, readServer, type Server, urlOf } from "./server.ts";
 import { spareRole } from "./spare-role.ts";
-import { checkRoles, setPassword } from "./statements.ts";
+import { checkDatabase, checkRoles, setPassword } from "./statements.ts";
 import type { PostgresRolesOptions } from "./types.ts";
 
 const Settings = t.Object({
@@ -61,7 +61,11 @@ function alternatingRoles(
       const login = await server.admin();
       await checkListedOnce(servers, server, login.place, pair);
       const role = spareRole(pair, await held(), live[0]?.role, roleInUse);
-      await withConnection(login, server, signal, (admin) => checkRoles(admin, pair, role));
+      await withConnection(login, server, signal, async (admin) => {
+        await checkRoles(admin, pair, role);
+        // The name in the admin's URL may be a pooler's alias, which the server does not know.
+        await checkDatabase(admin, database === login.database ? undefined : database, role);
+      });
       const summary = `Set a new password for the role ${show(role)} on ${show(name)}`;
       return { mark: { role }, material: { password: newPassword() }, summary };
     },

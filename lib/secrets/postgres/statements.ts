@@ -15,6 +15,12 @@ interface Role {
   expiry: string | null;
 }
 
+interface Database {
+  name: string;
+  isOpen: boolean;
+  mayConnect: boolean;
+}
+
 const ADMIN = `
   SELECT rolsuper OR rolcreaterole AS "mayAlterRoles", pg_is_in_recovery() AS "isStandby"
   FROM pg_catalog.pg_roles WHERE rolname = current_user`;
@@ -31,6 +37,11 @@ const MISSING_GROUPS = `
   FROM pg_catalog.pg_auth_members JOIN pg_catalog.pg_roles ON pg_roles.oid = member
   WHERE rolname = ANY($1) AND NOT pg_has_role($2::name, roleid, 'MEMBER')
   ORDER BY name`;
+
+const DATABASE = `
+  SELECT datname AS name, datallowconn AS "isOpen",
+    has_database_privilege($2::name, oid, 'CONNECT') AS "mayConnect"
+  FROM pg_catalog.pg_database WHERE datname = COALESCE($1::name, current_database())`;
 
 /** Throws unless `target` can be given a password that works, and goes on working. */
 export async function checkRoles(admin: Connection, pair: Pair, target: string): Promise<void> {
@@ -69,6 +80,29 @@ async function checkGroups(admin: Connection, pair: Pair, target: string): Promi
   throw new Error(
     `The role ${quoted} lacks rights that the other of its pair has; GRANT ${groups} TO ${quoted}`,
   );
+}
+
+/** Throws unless `role` may connect to the database of that name, or else to the admin's. */
+export async function checkDatabase(
+  admin: Connection,
+  name: string | undefined,
+  role: string,
+): Promise<void> {
+  const [database] = await admin.query<Database>(DATABASE, [name, role]);
+  if (!database) throw new Error(`The database ${escapeIdentifier(name!)} does not exist`);
+  const quoted = escapeIdentifier(database.name);
+  if (!database.isOpen) {
+    throw new Error(
+      `The database ${quoted} allows no connections; ALTER DATABASE ${quoted} ALLOW_CONNECTIONS true`,
+    );
+  }
+  if (!database.mayConnect) {
+    const quotedRole = escapeIdentifier(role);
+    throw new Error(
+      `The role ${quotedRole} may not connect to ${quoted}; ` +
+        `GRANT CONNECT ON DATABASE ${quoted} TO ${quotedRole}`,
+    );
+  }
 }
 
 /** Sets a role's password, durably. The statement, which the server may log, does not hold it. */

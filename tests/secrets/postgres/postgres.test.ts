@@ -129,6 +129,32 @@ testWith(["initdb", "openssl"], "PostgreSQL roles", async (t) => {
     await job.connect(job.url());
   });
 
+  await step("a dry run refuses a database that the role could not use", async () => {
+    await using job = await jobFor("lost", {}, { database: "later" });
+    await assert.rejects(job.jobs.dryRun("db"), /The database "later" does not exist/);
+    await cluster.query("CREATE DATABASE later ALLOW_CONNECTIONS false");
+    await cluster.query("REVOKE CONNECT ON DATABASE later FROM PUBLIC");
+    for (const message of [/"later" allows no connections/, /"lost_b" may not connect/]) {
+      const error = await job.jobs.dryRun("db").catch((error) => error);
+      assert.match(error.message, message);
+      await cluster.query(/; (.*)\. Nothing was delivered/.exec(error.message)[1]);
+    }
+    await job.jobs.run("db");
+  });
+
+  await step("the admin's password may be any text, normalised by the server or not", async () => {
+    await cluster.query("CREATE ROLE worldly LOGIN CREATEROLE");
+    const url = (password) => cluster.urlOf(`worldly:${encodeURIComponent(password)}`);
+    const passwords = ["e\u0301\u00a0\u00ad", "👩\u200d💻", "א\u00a0a"];
+    for (const [index, password] of passwords.entries()) {
+      await cluster.query(`ALTER ROLE worldly PASSWORD '${password}'`);
+      await using job = await jobFor(`text${index}`, { url: url(password) });
+      assert.match((await job.jobs.dryRun("db")).summary, /Set a new password/);
+    }
+    await using job = await jobFor("mistyped", { url: url("👩") });
+    await assert.rejects(job.jobs.dryRun("db"), /password authentication failed/);
+  });
+
   await step("one role may have its rights through the other", async () => {
     await using job = await jobFor("clone");
     await cluster.query("REVOKE desk FROM clone_b; GRANT clone_a TO clone_b");
