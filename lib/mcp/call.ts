@@ -1,6 +1,7 @@
 import type { ServerContext } from "@modelcontextprotocol/server";
 import type { Context } from "../core/mod.ts";
 import type { Infer, Schema } from "../schema/mod.ts";
+import type { Exchange } from "./exchange.ts";
 import type { Questions } from "./questions.ts";
 
 /** How much a message to the client matters, from least to most. */
@@ -28,7 +29,7 @@ export interface McpCall<User = unknown> {
   readonly user: User;
   /** The HTTP request that carried the call. Its response can no longer be changed. */
   readonly context: Context;
-  /** Aborts when the client cancels the call, or the app stops waiting for it. */
+  /** Aborts when the client cancels the call, its login ends, or the app stops waiting for it. */
   readonly signal: AbortSignal;
   /** Reports how far the work has come, if the client asked to be told. */
   progress(done: number, total?: number, message?: string): void;
@@ -44,14 +45,18 @@ export interface McpCall<User = unknown> {
 }
 
 /** Makes what a handler sees of one request. */
-export function createCall(c: Context, { mcpReq }: ServerContext, questions: Questions): McpCall {
+export function createCall(
+  { c, logout }: Exchange,
+  { mcpReq }: ServerContext,
+  questions: Questions,
+): McpCall {
   const progressToken = mcpReq._meta?.progressToken;
   // A client that has left must not fail the work that it started.
   const ignore = () => {};
   return {
     user: c.input.user,
     context: c,
-    signal: mcpReq.signal,
+    signal: logout ? AbortSignal.any([mcpReq.signal, logout]) : mcpReq.signal,
     progress(progress, total, message) {
       if (progressToken === undefined) return;
       const params = { progressToken, progress, total, message };

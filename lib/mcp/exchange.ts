@@ -1,7 +1,8 @@
 import { INVALID_REQUEST, PARSE_ERROR } from "@modelcontextprotocol/server";
 import { isRecord } from "../base/mod.ts";
-import type { Context } from "../core/mod.ts";
+import type { App, Context } from "../core/mod.ts";
 import { HttpError } from "../http/mod.ts";
+import { endAtLogout, logoutSignalOf } from "./login.ts";
 import { fromJsonText } from "./tidy.ts";
 
 /** Messages of these methods stay in memory for as long as their session or stream. */
@@ -15,10 +16,12 @@ export interface Exchange {
   readonly request: Request;
   /** The parsed body of a POST. */
   readonly message: unknown;
+  /** Aborts when the login that let it in ends. */
+  readonly logout: AbortSignal | undefined;
 }
 
 /** Reads a request, and smooths over the variations that the SDK would refuse. */
-export async function readExchange(c: Context): Promise<Exchange | Response> {
+export async function readExchange(app: App, c: Context): Promise<Exchange | Response> {
   const { method } = c.req;
   // Read now, since Deno discards the address once a response has gone, and a tool may outlast it.
   void c.clientAddress;
@@ -33,7 +36,7 @@ export async function readExchange(c: Context): Promise<Exchange | Response> {
   const ended = new AbortController();
   c.after(() => ended.abort());
   const request = new Request(c.req.url, { method, headers, signal: ended.signal });
-  return { c, request, message };
+  return { c, request, message, logout: logoutSignalOf(app, c) };
 }
 
 async function readMessage(c: Context): Promise<unknown> {
@@ -90,14 +93,17 @@ function isKept(message: unknown): boolean {
   return isRecord(message) && KEPT_METHODS.includes(message.method as string);
 }
 
-/** Gives a client that does not ask for an event stream the answers in it as plain JSON. */
-export async function fitResponse({ c, message }: Exchange, response: Response): Promise<Response> {
+/**
+ * Ties an endless stream to its login. A client that does not ask for an event stream gets the
+ * answers in any other as plain JSON.
+ */
+export async function fitResponse(exchange: Exchange, response: Response): Promise<Response> {
+  const { c, message, logout } = exchange;
   const isStream = response.headers.get("content-type")?.startsWith("text/event-stream");
   const isEndless = message === undefined ||
     (isRecord(message) && message.method === "subscriptions/listen");
-  if (!isStream || isEndless || /text\/event-stream/i.test(c.req.header("accept") ?? "")) {
-    return response;
-  }
+  if (isStream && isEndless) return endAtLogout(response, logout);
+  if (!isStream || /text\/event-stream/i.test(c.req.header("accept") ?? "")) return response;
   // The SDK writes each message as one line.
   const answers = (await response.text()).split("\n")
     .filter((line) => line.startsWith("data: {"))

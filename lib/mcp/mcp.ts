@@ -34,7 +34,7 @@ export function mcp<User = unknown>(app: App, options: McpOptions<User> = {}): M
   const routeTools = new RouteTools(app, options.routes ?? [], settings.maxRouteResponseSize);
   const catalog = new Catalog(() => routeTools.current(), (change) => transport.announce(change));
   const protocol = new Protocol(app, catalog, settings.identity);
-  const transport: Transport = new Transport(protocol, settings.sessions);
+  const transport: Transport = new Transport(app, protocol, settings.sessions);
   for (const option of ["tools", "resources", "prompts"] as const) {
     for (const item of toList<Offer<User>>(options[option])) {
       catalog.add(item, option);

@@ -13,6 +13,8 @@ import { HttpError } from "../http/mod.ts";
 import type { JsonSchema } from "../schema/mod.ts";
 import { createCall, type McpCall } from "./call.ts";
 import type { Catalog } from "./catalog.ts";
+import type { Exchange } from "./exchange.ts";
+import { untilLogout } from "./login.ts";
 import type { Settings } from "./options.ts";
 import { Questions } from "./questions.ts";
 import { tidyArguments } from "./tidy.ts";
@@ -31,9 +33,9 @@ const CAPABILITIES = {
   logging: {},
 };
 
-/** Packs a request's context into the one value that the SDK carries through to its handlers. */
-export function carry(c: Context): AuthInfo {
-  return { token: "", clientId: "", scopes: [], extra: { c } };
+/** Packs an exchange into the one value that the SDK carries through to its handlers. */
+export function carry(exchange: Exchange): AuthInfo {
+  return { token: "", clientId: "", scopes: [], extra: { exchange } };
 }
 
 /** Answers the protocol's methods from a catalog. */
@@ -145,14 +147,16 @@ export class Protocol {
     request: ServerContext,
     handle: (call: McpCall) => Promise<Result>,
   ): Promise<Result | InputRequiredResult> {
-    const c = request.http!.authInfo!.extra!.c as Context;
+    const exchange = request.http!.authInfo!.extra!.exchange as Exchange;
+    const { c, logout } = exchange;
     const questions = new Questions(request);
-    const work = handle(createCall(c, request, questions));
+    const work = untilLogout(logout, () => handle(createCall(exchange, request, questions)));
     this.#running.add(work);
     try {
       const result = await work;
       return questions.unanswered ?? result;
     } catch (error) {
+      if (logout?.aborted) throw invalidParams(messageOf(logout.reason));
       if (questions.unanswered) return questions.unanswered;
       if (request.mcpReq.signal.aborted) throw invalidParams("The call was cancelled");
       throw this.#publicError(name, error, c);

@@ -134,8 +134,9 @@ function identityOf(user: unknown): unknown {
   return key ? [user.iss, key, user[key]] : user;
 }
 
-function pass({ transport }: Session, { c, request, message }: Exchange): Promise<Response> {
-  return transport.handleRequest(request, { parsedBody: message, authInfo: carry(c) });
+function pass({ transport }: Session, exchange: Exchange): Promise<Response> {
+  const { request, message } = exchange;
+  return transport.handleRequest(request, { parsedBody: message, authInfo: carry(exchange) });
 }
 
 /**

@@ -1,6 +1,6 @@
 import { createMcpHandler, isLegacyRequest } from "@modelcontextprotocol/server";
 import { isRecord } from "../base/mod.ts";
-import type { Context } from "../core/mod.ts";
+import type { App, Context } from "../core/mod.ts";
 import { HttpError } from "../http/mod.ts";
 import type { Change } from "./catalog.ts";
 import { type Exchange, fitResponse, readExchange } from "./exchange.ts";
@@ -10,11 +10,13 @@ import { Sessions } from "./sessions.ts";
 
 /** Streamable HTTP in every revision: with a session where a client opens one, or else without. */
 export class Transport {
+  readonly #app: App;
   readonly #sessions: Sessions;
   readonly #stateless: ReturnType<typeof createMcpHandler>;
   #isClosed = false;
 
-  constructor(protocol: Protocol, settings: Settings["sessions"]) {
+  constructor(app: App, protocol: Protocol, settings: Settings["sessions"]) {
+    this.#app = app;
     this.#sessions = new Sessions(protocol, settings);
     this.#stateless = createMcpHandler(() => protocol.createServer(), {
       maxSubscriptions: settings.maxSessions,
@@ -25,7 +27,7 @@ export class Transport {
 
   /** Answers a request to the endpoint. */
   async answer(c: Context): Promise<Response> {
-    const exchange = await readExchange(c);
+    const exchange = await readExchange(this.#app, c);
     if (exchange instanceof Response) return exchange;
     return await fitResponse(exchange, await this.#pass(exchange));
   }
@@ -46,7 +48,7 @@ export class Transport {
   }
 
   async #pass(exchange: Exchange): Promise<Response> {
-    const { c, request, message } = exchange;
+    const { request, message } = exchange;
     const mayHaveSession = await isLegacyRequest(request, message);
     if (this.#isClosed) throw new HttpError(503, "The MCP server has been stopped");
     if (mayHaveSession) {
@@ -56,6 +58,6 @@ export class Transport {
       const id = request.headers.get("mcp-session-id");
       if (id) return this.#sessions.resume(id, exchange);
     }
-    return this.#stateless.fetch(request, { parsedBody: message, authInfo: carry(c) });
+    return this.#stateless.fetch(request, { parsedBody: message, authInfo: carry(exchange) });
   }
 }

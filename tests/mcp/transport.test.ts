@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { discoverOAuthProtectedResourceMetadata } from "@modelcontextprotocol/client";
-import { basic, bearer, jwt, protect } from "@portico/server/auth";
+import { basic, bearer, createSessions, jwt, protect, sessionAuth } from "@portico/server/auth";
 import { trustProxy } from "@portico/server/guard";
 import { mcp, tool } from "@portico/server/mcp";
 import { json, sleep, status, testApp, text, until } from "../support/app.ts";
@@ -89,6 +89,52 @@ testEras("stopping lets a call finish, and is not held up by streams", async (re
   gate.resolve("Finished");
   assert.equal((await result).content[0].text, "Finished");
   assert.deepEqual(await logged, []);
+});
+
+testEras("a logout ends the streams and calls of that login alone", async (revision) => {
+  await using app = testApp();
+  const login = sessionAuth<string>(createSessions(app));
+  app.post("/login", (_, c) => login.signIn(c, "kim"));
+  app.post("/logout", async (_, c) => void await login.signOut(c));
+  const signals: AbortSignal[] = [];
+  const endless = tool({ name: "endless", description: "Ignores its signal" }, (_, { signal }) => {
+    signals.push(signal);
+    return gate.promise;
+  });
+  const gate = Promise.withResolvers();
+  mcp(app, { auth: login, tools: [endless] });
+
+  async function join() {
+    const response = await app.request("/login", { method: "POST" });
+    const headers = { cookie: response.headers.get("set-cookie").split(";")[0] };
+    const state = { headers, hasStreamEnded: false };
+    const client = await connect(app, revision, {
+      headers,
+      async fetch(url, init) {
+        const response = await fetch(url, init);
+        if (init.method !== "GET" && !init.body.includes("subscriptions/listen")) return response;
+        const watch = new TransformStream({ flush: () => void (state.hasStreamEnded = true) });
+        return new Response(response.body.pipeThrough(watch), response);
+      },
+    });
+    if (revision === MODERN) await client.listen({ toolsListChanged: true });
+    return Object.assign(client, { state });
+  }
+  await using leaving = await join();
+  await using staying = await join();
+  const failure = leaving.failure("endless");
+  await until(() => signals.length === 1);
+  const result = staying.call("endless");
+  await until(() => signals.length === 2);
+
+  await app.request("/logout", { method: "POST", headers: leaving.state.headers });
+  await until(() => leaving.state.hasStreamEnded, "the stream to end");
+  assert.match(await failure, /The session has ended/);
+  assert.deepEqual(signals.map(({ aborted }) => aborted), [true, false]);
+  gate.resolve("Finished");
+  assert.equal((await result).content[0].text, "Finished");
+  assert.equal(staying.state.hasStreamEnded, false);
+  assert.deepEqual(await app.logged(), []);
 });
 
 Deno.test("Host and Origin are checked", async () => {
