@@ -5,6 +5,7 @@ import {
   checkText,
   existingFolder,
   invalidOption,
+  resolvePath,
   setOwn,
   toList,
 } from "../../base/mod.ts";
@@ -30,6 +31,8 @@ export class Selection {
   readonly #isExcluded: (name: string) => boolean;
 
   constructor(options: FileWatcherOptions, root: string) {
+    // Checks the whole path, as only the part before a wildcard is looked for.
+    resolvePath("path", options.path, root);
     const { base, segments } = splitPath(options.path);
     this.folder = existingFolder("path", base, root);
     this.#segments = segments;
@@ -72,9 +75,7 @@ export class Selection {
 }
 
 function splitPath(path: string | URL): { base: string | URL; segments: Segment[] } {
-  if (path instanceof URL) return { base: path, segments: [] };
-  if (checkText("path", path).includes("\0")) throw invalidOption("path", "free of NUL", path);
-  if (path.startsWith("file:")) return { base: path, segments: [] };
+  if (path instanceof URL || path.startsWith("file:")) return { base: path, segments: [] };
   const parts = normalize(path).split(sep);
   const first = parts.findIndex((part) => part.startsWith(":") || WILDCARD.test(part));
   if (first === -1) return { base: path, segments: [] };

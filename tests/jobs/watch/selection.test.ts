@@ -76,6 +76,7 @@ Deno.test("wrong options fail at once", async () => {
   await using app = testApp({}, { "in/a": "" });
   const declare = (options: object, handler: unknown = () => {}) => () =>
     watchFiles(app, { path: "in", name: "w", ...options }, handler as never);
+  for (const path of ["in\0", "in/*\0"]) assert.throws(declare({ path }), /"path" must be a path/);
   const cases: object[] = [
     ...[undefined, "absent", "in/a", "absent/*", "in/**", "in/:a/:a", "in/:a.txt"]
       .map((path) => ({ path })),
