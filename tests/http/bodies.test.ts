@@ -223,6 +223,25 @@ Deno.test("YAML may close a bracket under its key, and text keeps its own bracke
   }
 });
 
+Deno.test("YAML may have tabs among its brackets, and text may start with a bracket", async () => {
+  const cases = [
+    ["a: [1\t]", { a: [1] }],
+    ["a:\t{b:\t1,\tc: [x\ty, 'x\ty']}\t# note", { a: { b: 1, c: ["x\ty", "x\ty"] } }],
+    ["a: [\n  1,\n\t]", { a: [1] }],
+    ["a: [\n]\nb: |\n  ]\n  x\ty\n  \t}\n", { a: [], b: "]\nx\ty\n\t}\n" }],
+    ["- &text >- # note\n\n  } x\n  y\n- [\n]", ["\n} x y", []]],
+    ["a: [\n  x >\n]\nb: ${{\n  x\n  }}", { a: ["x >"], b: "${{ x }}" }],
+  ] as const;
+  for (const [yaml, value] of cases) {
+    for (const ending of ["\n", "\r\n"]) {
+      const sent = yaml.replaceAll("\n", ending);
+      assert.deepEqual(await post("application/yaml", sent, anything), value);
+    }
+  }
+  const { detail } = await post("application/yaml", "a: [\n\t1\n]", { expected: 400 });
+  assert.match(detail, /line 2: a bracket .* spaces, not tabs/);
+});
+
 Deno.test("YAML text that looks like a tag or an alias is refused, and not repeated", async () => {
   for (const mark of "!*") {
     const { detail } = await post("application/yaml", `\nkey: ${mark}hunter2`, { expected: 400 });

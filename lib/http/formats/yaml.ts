@@ -15,15 +15,13 @@ import {
 } from "js-yaml";
 import { FormatError } from "../../base/mod.ts";
 import { isDeeperThan, tooDeep } from "./depth.ts";
+import { fillGaps, findGaps, gapsOutside } from "./yaml-spacing.ts";
 
 /** Bounds what aliases may expand to, which stops "billion laughs" documents. */
 const MOST_ALIASES = 100;
 /** Bounds the keys that `<<` copies, which a few aliases can make millions. */
 const MOST_MERGED_KEYS = 10_000;
 const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
-/** A closing bracket that is the first thing on its line. */
-const LEADING_BRACKET = /([\r\n] *)([\]}])/g;
-const MARKED_BRACKET = /([\r\n] *) ([\]}])/g;
 
 /** Events, and the text that their offsets refer to. */
 interface Parsed {
@@ -66,28 +64,17 @@ function parse(source: string, depth: number): Parsed {
   return { source, events: parseEvents(source, { maxDepth: depth + 3 }) };
 }
 
-/**
- * People close a list under its key, as in JSON, although YAML wants the bracket indented. Most
- * parsers allow that; for this one such brackets are indented, except where they are text.
- */
+/** If the spacing is refused, a trial with all of it mended shows which of it is part of a value. */
 function parseLeniently(text: string, depth: number): Parsed {
   try {
     return parse(text, depth);
   } catch (error) {
     if (!(error instanceof YAMLException && error.reason === "deficient indentation")) throw error;
   }
-  const { source, events } = parse(text.replace(LEADING_BRACKET, "$1 $2"), depth);
-  let mended = "";
-  let end = 0;
-  for (const event of events) {
-    if (event.type !== EVENT_ID.SCALAR || event.valueStart < 0) continue;
-    // The line break before a block of text belongs to the pattern.
-    const start = Math.max(end, event.valueStart - 1);
-    mended += source.slice(end, start);
-    end = event.valueEnd;
-    mended += source.slice(start, end).replace(MARKED_BRACKET, "$1$2");
-  }
-  return parse(mended + source.slice(end), depth);
+  const gaps = findGaps(text);
+  const { events } = parse(fillGaps(text, gaps), depth);
+  const values = events.filter((event) => event.type === EVENT_ID.SCALAR);
+  return parse(fillGaps(text, gapsOutside(values, gaps)), depth);
 }
 
 /** Keeps the one document that has content. Editors leave empty ones, as after a last `---`. */
@@ -140,6 +127,9 @@ function notValid({ reason, mark }: YAMLException, { source, events }: Parsed): 
     }
   } else if (/^unknown \w+ tag/.test(reason)) {
     reason = "it has an unknown tag; put text that starts with ! in quotes";
+  } else if (reason === "deficient indentation") {
+    reason =
+      "a bracket or quote is still open; close it, or indent this line with spaces, not tabs";
   } else if (reason.startsWith("unidentified alias")) {
     reason = "an alias has no anchor; put text that starts with * in quotes";
   }
