@@ -23,6 +23,7 @@ const KEYS = [
   "path",
   "logoutPath",
   "successUrl",
+  "loggedOutUrl",
   "failureMessage",
   "csrf",
   "page",
@@ -53,6 +54,8 @@ export interface LoginRoutesOptions<User>
   logoutPath?: string;
   /** Where a login leads if it has no return address. Default `"/"`. */
   successUrl?: string;
+  /** Where a logout leads. By default, to the login page. */
+  loggedOutUrl?: string;
   /** Shown for wrong credentials. Default `"The username or password is wrong"`. */
   failureMessage?: string;
   /** Puts a token in the form, and demands it. */
@@ -89,6 +92,7 @@ export function loginRoutes<User>(app: App, options: LoginRoutesOptions<User>): 
     throw invalidOption("origins", 'a list such as ["https://desk.example"]', origins);
   }
   const successUrl = checkText("successUrl", options.successUrl ?? "/");
+  const loggedOutUrl = checkText("loggedOutUrl", options.loggedOutUrl ?? path);
   const failureMessage = checkText(
     "failureMessage",
     options.failureMessage ?? "The username or password is wrong",
@@ -170,7 +174,7 @@ export function loginRoutes<User>(app: App, options: LoginRoutesOptions<User>): 
     async (_, c) => {
       const login = await auth.signOut(c);
       if (login) await method.loggedOut(login.user, c, login.method);
-      return leadTo(c, path);
+      return leadTo(c, loggedOutUrl);
     },
   );
 

@@ -38,6 +38,11 @@ Deno.test("a browser is sent to log in, comes back to its page, and can log out"
   assert.equal(await status(copy("/me")), 401);
 });
 
+Deno.test("a logout can lead to a page of your own", async () => {
+  await using app = site({ loggedOutUrl: "/goodbye" });
+  assert.equal(await location(visitor(app).post("/logout")), "/goodbye");
+});
+
 Deno.test("logging in changes the id, keeps a visitor's values, and drops another user's", async () => {
   await using app = site();
   const visit = visitor(app);
