@@ -88,6 +88,7 @@ export { ROUTE_KEYS } from "./routing/declared-route.ts";
 export { type BasePathOptions, underBase } from "./routing/base-path.ts";
 export {
   knownHeadersOf,
+  lastBeforeSend,
   offerSessionWatch,
   rawRequestOf,
   type SessionWatcher,

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { HttpError, t } from "@portico/server";
+import { securityHeaders } from "@portico/server/guard";
 import { basicAuth } from "hono/basic-auth";
 import { bodyLimit } from "hono/body-limit";
 import { compress } from "hono/compress";
@@ -379,4 +380,62 @@ Deno.test("HEAD of a stream that is still open claims no length", async () => {
   await app.listen({ port: 0 });
   const response = await fetch(app.url, { method: "HEAD" });
   assert.deepEqual([response.status, response.headers.get("content-length")], [200, null]);
+});
+
+Deno.test("beforeSend runs last to first, and a failure becomes a guarded response", async () => {
+  await using app = testApp();
+  const order = [];
+  app.use((c, next) => {
+    c.beforeSend(() => order.push(`outer ${c.res.status} ${c.res.headers.get("x-frame-options")}`));
+    return next();
+  }, { stage: "headers" });
+  securityHeaders(app);
+  app.get("/", (_, c) => {
+    c.beforeSend(() => order.push("first"));
+    c.beforeSend(() => sleep(1).then(() => order.push("second")));
+    c.beforeSend(() => {
+      throw new HttpError(409);
+    });
+    return {};
+  });
+  await status(app.request("/"), 409);
+  assert.deepEqual(order, ["second", "first", "outer 409 SAMEORIGIN"]);
+});
+
+Deno.test("a header set on the value of next() is not sent twice", async () => {
+  await using app = testApp();
+  securityHeaders(app);
+  app.use(async (_c, next) => (await next()).headers.set("x-frame-options", "DENY"));
+  app.get("/", () => ({}));
+  assert.equal((await app.request("/")).headers.get("x-frame-options"), "DENY");
+});
+
+Deno.test("the body can be read until the response has gone, and after that if it was", async () => {
+  await using app = testApp();
+  const contexts = [];
+  app.post("/unread", (_, c) => void contexts.push(c));
+  app.post("/read", async (_, c) => (contexts.push(c), await c.readBody()));
+  app.post("/stream", (_, c) =>
+    streamSSE(c, async (stream) => {
+      await sleep(1);
+      await stream.writeSSE({ data: await c.req.text() });
+    }));
+  await app.listen({ port: 0 });
+  const post = (path) =>
+    fetch(app.url + path, {
+      method: "POST",
+      headers: { "content-type": "application/yaml" },
+      body: "a: 1",
+    });
+
+  await status(post("/unread"), 204);
+  assert.deepEqual(await json(post("/read")), { a: 1 });
+  assert.equal(await text(post("/stream")), "data: a: 1\n\n");
+  const [unread, read] = contexts;
+  const tooLate = { code: "invalid_state", message: /before the response has been sent/ };
+  await assert.rejects(unread.readBody(), tooLate);
+  for (const way of ["bytes", "text", "json", "arrayBuffer", "blob", "formData"]) {
+    await assert.rejects(unread.req[way](), tooLate);
+  }
+  assert.equal(await read.req.text(), "a: 1");
 });

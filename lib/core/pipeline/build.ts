@@ -1,4 +1,4 @@
-import { isThenable, startTimer } from "../../base/mod.ts";
+import { type Awaitable, isThenable, startTimer } from "../../base/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import type { RequestContext } from "../request/context.ts";
 import type { Middleware } from "../request/types.ts";
@@ -110,31 +110,43 @@ export class PipelineBuilder {
   /** `inner` never throws or rejects. Each async function here would cost every request a promise. */
   #withMiddleware(middleware: Middleware, inner: Run): Run {
     const failures = this.#failures;
+
+    function finish(c: RequestContext, returned: unknown, rest?: Awaitable<Response>) {
+      // It may have changed the response unseen, through the value of next().
+      c.knownHeaders = undefined;
+      try {
+        const response = returned instanceof Response ? returned : c.settled;
+        if (response) return c.settle(response);
+        // Middleware that forgot to await next() still gets its answer.
+        if (rest) return rest;
+        throw new Error("Middleware returned no Response and did not call next()");
+      } catch (error) {
+        return failures.answer(c, error);
+      }
+    }
+
     return (c) => {
-      let rest: Promise<Response> | undefined;
+      let rest: Awaitable<Response> | undefined;
+      let passed: Promise<unknown> | undefined;
       const next = () => {
-        if (rest) return Promise.reject(new Error("Middleware called next() twice"));
-        rest = Promise.resolve(inner(c));
+        if (passed) return Promise.reject(new Error("Middleware called next() twice"));
+        rest = inner(c);
+        passed = Promise.resolve(rest);
         // Its value is of no use to middleware, but taking it away would cost a promise too.
-        return rest as Promise<unknown> as Promise<void>;
-      };
-      const fail = (error: unknown) => failures.answer(c, error);
-      const finish = (returned: unknown) => {
-        try {
-          const response = returned instanceof Response ? returned : c.settled;
-          if (response) return c.settle(response);
-          // Middleware that forgot to await next() still gets its answer.
-          if (rest) return rest;
-          throw new Error("Middleware returned no Response and did not call next()");
-        } catch (error) {
-          return fail(error);
-        }
+        return passed as Promise<void>;
       };
       try {
+        c.checkInTime();
         const result = middleware(c.public, next);
-        return isThenable(result) ? Promise.resolve(result).then(finish, fail) : finish(result);
+        // After `return next()` there is nothing left to do, and so nothing to wait for.
+        if (rest && result === passed) return rest;
+        if (!isThenable(result)) return finish(c, result, rest);
+        return Promise.resolve(result).then(
+          (returned) => finish(c, returned, rest),
+          (error) => failures.answer(c, error),
+        );
       } catch (error) {
-        return fail(error);
+        return failures.answer(c, error);
       }
     };
   }

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../../base/mod.ts";
+import { type Awaitable, isThenable } from "../../base/mod.ts";
 import { byteLength, measure } from "../../http/mod.ts";
 import type { RequestContext } from "../request/context.ts";
 import type { Endware, RequestOutcome } from "../request/types.ts";
@@ -73,20 +73,32 @@ export class Completion {
     });
   }
 
-  async #finish(
+  /** Runs what `c.beforeSend` was given, last to first, and waits only where one has to. */
+  #finish(c: RequestContext, finishers: (() => unknown)[], planned: Planned): Awaitable<Response> {
+    while (finishers.length > 0) {
+      let result: unknown;
+      try {
+        result = finishers.pop()!();
+      } catch (error) {
+        result = Promise.reject(error);
+      }
+      if (isThenable(result)) return this.#finishLater(c, result, planned);
+    }
+    c.finishers = undefined;
+    return this.complete(c, c.settled!, planned);
+  }
+
+  async #finishLater(
     c: RequestContext,
-    finishers: readonly (() => unknown)[],
+    finishing: PromiseLike<unknown>,
     planned: Planned,
   ): Promise<Response> {
     this.#pending.begin();
-    for (const finish of finishers) {
-      try {
-        await finish();
-      } catch (error) {
-        await this.#failures.answer(c, error);
-      }
+    try {
+      await finishing;
+    } catch (error) {
+      await this.#failures.answer(c, error);
     }
-    c.finishers = undefined;
     return this.#pending.endWith(this.complete(c, c.settled!, planned));
   }
 

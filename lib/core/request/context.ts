@@ -7,6 +7,7 @@ import {
   type ErrorFormat,
   ExchangeSigner,
   type HttpError,
+  type RequestBody,
   type Signer,
   type SigningOptions,
 } from "../../http/mod.ts";
@@ -125,7 +126,7 @@ export class RequestContext extends ResponseContext {
     return this.#req ??= new LimitedRequest(
       request,
       { path, params, routePath: route?.path ?? "" },
-      () => this.input.reader(this.raw),
+      () => this.#reader(),
     );
   }
 
@@ -213,9 +214,9 @@ export class RequestContext extends ResponseContext {
     return this.#cookies ??= createCookies(this, this.#signer());
   }
 
-  readBody(): Promise<unknown> {
-    const reader = this.input.reader(this.raw);
-    return reader.begin(async () => (await reader.parse()).value);
+  async readBody(): Promise<unknown> {
+    const reader = this.#reader();
+    return (await reader.begin(() => reader.parse())).value;
   }
 
   send(value: unknown, options?: SendOptions): Awaitable<Response> {
@@ -269,6 +270,14 @@ export class RequestContext extends ResponseContext {
   keepDetails(): void {
     this.#address ??= this.clientAddress ?? null;
     whileOpen(() => this.arrival.request.headers.getSetCookie());
+  }
+
+  /** A response that is still streaming has left the pipeline, but its request is open. */
+  #reader(): RequestBody {
+    if (this.isClosed && !this.input.hasReader && whileOpen(() => this.raw.body) === undefined) {
+      throw new SetupError("invalid_state", "Read the body before the response has been sent");
+    }
+    return this.input.reader(this.raw);
   }
 
   #signer(): ExchangeSigner {

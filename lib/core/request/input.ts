@@ -43,6 +43,11 @@ export class RequestInput implements Input {
     return this.#reader ??= new RequestBody(request, this.#origin.policy);
   }
 
+  /** Whether anything has asked for the body. */
+  get hasReader(): boolean {
+    return this.#reader !== undefined;
+  }
+
   /** Parses the body into {@linkcode body}. Its reader must have begun. */
   takeBody(): Awaitable<void> {
     const parsed = this.reader().parse();

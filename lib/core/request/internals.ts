@@ -38,3 +38,10 @@ export function rawRequestOf(c: Context): Request {
 export function knownHeadersOf(c: Context): HeaderList | undefined {
   return (c as unknown as RequestContext).knownHeaders;
 }
+
+/** As `c.beforeSend`, for a function that must see what all the others have made of the response. */
+export function lastBeforeSend(c: Context, finish: () => unknown): void {
+  c.beforeSend(finish);
+  const finishers = (c as unknown as RequestContext).finishers!;
+  finishers.unshift(finishers.pop()!);
+}

@@ -49,16 +49,16 @@ export class LimitedRequest extends HonoRequest {
     return new Uint8Array(await this.bytes()).buffer;
   }
 
-  override bytes(): Promise<Uint8Array<ArrayBuffer>> {
-    return this.#body().bytes() as Promise<Uint8Array<ArrayBuffer>>;
+  override async bytes(): Promise<Uint8Array<ArrayBuffer>> {
+    return await this.#body().bytes() as Uint8Array<ArrayBuffer>;
   }
 
-  override text(): Promise<string> {
-    return this.#body().text();
+  override async text(): Promise<string> {
+    return await this.#body().text();
   }
 
-  override json<Value>(): Promise<Value> {
-    return this.#body().json() as Promise<Value>;
+  override async json<Value>(): Promise<Value> {
+    return await this.#body().json() as Value;
   }
 
   override async blob(): Promise<Blob> {
@@ -66,10 +66,11 @@ export class LimitedRequest extends HonoRequest {
   }
 
   override async formData(): Promise<FormData> {
+    const body = this.#body();
     const type = this.header("content-type") ?? "";
     if (!/^multipart\//i.test(type)) {
       const form = new FormData();
-      for (const [name, values] of Object.entries(await this.#body().form())) {
+      for (const [name, values] of Object.entries(await body.form())) {
         for (const value of [values].flat()) form.append(name, value);
       }
       return form;
@@ -80,11 +81,13 @@ export class LimitedRequest extends HonoRequest {
     });
   }
 
-  override parseBody<Parsed>(options?: Parameters<HonoRequest["parseBody"]>[0]): Promise<Parsed> {
+  override async parseBody<Parsed>(
+    options?: Parameters<HonoRequest["parseBody"]>[0],
+  ): Promise<Parsed> {
     const cache: { formData?: unknown } = this.bodyCache;
     if (/form-(data|urlencoded)/i.test(this.header("content-type") ?? "")) {
       cache.formData ??= this.formData();
     }
-    return super.parseBody(options) as Promise<Parsed>;
+    return await super.parseBody(options) as Parsed;
   }
 }

@@ -138,7 +138,7 @@ export interface Context<Of extends Env = UndeclaredEnv> extends HonoContext<Of>
   setSignedHeader(name: string, value: string, options?: SigningOptions): Promise<void>;
   /** The value of a signed request header, or undefined if it is missing or was changed. */
   getSignedHeader(name: string, options?: SigningOptions): Promise<string | undefined>;
-  /** Runs a function after all middleware, while the response's headers can still be changed. */
+  /** Runs a function after all middleware, while headers can still change. The last added is first. */
   beforeSend(finish: () => unknown): void;
   /** Runs a function once this request's response has been sent, even after an error. */
   after(endware: Endware): void;

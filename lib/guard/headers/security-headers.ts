@@ -8,7 +8,7 @@ import {
   type Removable,
   toList,
 } from "../../base/mod.ts";
-import type { App } from "../../core/mod.ts";
+import type { App, Context } from "../../core/mod.ts";
 import { finishedHeaderList } from "../response.ts";
 import { appendPolicy, type CspDirectives, type Policy, readPolicy, writePolicy } from "./csp.ts";
 import { type HstsOptions, writeHsts } from "./hsts.ts";
@@ -106,8 +106,7 @@ export function securityHeaders(app: App, options: SecurityHeadersOptions = {}):
   }
   let prebuilt = build(policy, features);
 
-  const hook = app.use(async (c, next) => {
-    await next();
+  function addHeaders(c: Context): void {
     const headers = finishedHeaderList(c);
     if (!headers) return;
     for (const name of hidden) headers.delete(name);
@@ -117,6 +116,11 @@ export function securityHeaders(app: App, options: SecurityHeadersOptions = {}):
     if (hstsValue && c.origin.startsWith("https:") && !headers.has(HSTS)) {
       headers.append(HSTS, hstsValue);
     }
+  }
+
+  const hook = app.use((c, next) => {
+    c.beforeSend(() => addHeaders(c));
+    return next();
   }, { stage: "headers", path: options.path });
 
   return {

@@ -1,4 +1,5 @@
 import {
+  andThen,
   checkBoolean,
   checkFunction,
   checkKeys,
@@ -7,13 +8,12 @@ import {
 } from "../../base/mod.ts";
 import type { App, Middleware, Route, Stage } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
-import { finishedHeaderList } from "../response.ts";
 import { type ConnectionCheckOptions, Visitor } from "../rules/conditions.ts";
 import { RuleList, type RuleSet } from "../rules/rule-list.ts";
 import type { RateCounters } from "./counters.ts";
 import { defaultCounters } from "./redis-counters.ts";
 import { compileRule, type RateRule, RULE_KEYS } from "./rule.ts";
-import { countVisit, describeUsage, type Refusal, refusalOf } from "./usage.ts";
+import { countVisit, describeUsage, type Refusal, refusalOf, type Usage } from "./usage.ts";
 
 /** Options of {@linkcode rateLimit}. Those of a rule make one, named `"default"` unless named. */
 export interface RateLimitOptions extends Partial<Omit<RateRule, "path">> {
@@ -67,20 +67,19 @@ export function rateLimit(app: App, options: RateLimitOptions): RateLimit {
   let isRemoved = false;
 
   function limiter(stage: Stage): Middleware {
-    return async (c, next) => {
+    return (c, next) => {
       const visitor = Visitor.ofRequest(c);
       const rules = list.compiled.filter((rule) => rule.stage === stage && rule.matches(visitor));
-      const counted = countVisit(counters, rules, visitor);
-      const usages = counted instanceof Promise ? await counted : counted;
-      const refusal = refusalOf(usages);
-      if (refusal) {
-        const error = toError(refusal);
-        if (sendHeaders) describeUsage(usages, error.headers);
-        throw error;
-      }
-      await next();
-      const headers = sendHeaders && finishedHeaderList(c);
-      if (headers) describeUsage(usages, headers);
+      if (rules.length === 0) return next();
+      let counted: readonly Usage[] = [];
+      // Asked for first, since the request may have timed out by the time that it is counted.
+      if (sendHeaders) c.beforeSend(() => describeUsage(c, counted));
+      return andThen(countVisit(counters, rules, visitor), (usages) => {
+        counted = usages;
+        const refusal = refusalOf(usages);
+        if (refusal) throw toError(refusal);
+        return next();
+      });
     };
   }
 

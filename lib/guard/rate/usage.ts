@@ -1,6 +1,7 @@
 import type { Awaitable } from "../../base/mod.ts";
-import type { HeaderList } from "../../core/mod.ts";
+import type { Context } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
+import { finishedHeaderList } from "../response.ts";
 import type { Visitor } from "../rules/conditions.ts";
 import type { RateCount, RateCounters } from "./counters.ts";
 import type { CompiledRule } from "./rule.ts";
@@ -43,7 +44,9 @@ export function refusalOf(usages: readonly Usage[]): Refusal | undefined {
 }
 
 /** Adds an item for each rule to `RateLimit` and `RateLimit-Policy`, which are lists. */
-export function describeUsage(usages: readonly Usage[], headers: HeaderList): void {
+export function describeUsage(c: Context, usages: readonly Usage[]): void {
+  const headers = finishedHeaderList(c);
+  if (!headers) return;
   for (const usage of usages) {
     const { name, limit, policy } = usage.rule;
     const remaining = Math.max(limit - usage.count, 0);

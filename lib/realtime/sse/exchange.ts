@@ -4,7 +4,7 @@
  */
 import { parseAccept } from "hono/utils/accept";
 import { checkBoolean, type Duration, invalidOption, toMilliseconds } from "../../base/mod.ts";
-import type { Context } from "../../core/mod.ts";
+import { type Context, lastBeforeSend } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 import {
   CONNECTION_KEYS,
@@ -73,7 +73,7 @@ export function lastEventIdOf(c: Context): string | undefined {
 /** Makes the body of a request's stream, which ends if another response is sent in its place. */
 export function openBody(c: Context, settings: StreamSettings, owner: BodyOwner): EventBody {
   // First, since it throws if the request has timed out, and then nothing must be left open.
-  c.beforeSend(() => {
+  lastBeforeSend(c, () => {
     if (!c.res.headers.get("content-type")?.startsWith(EVENT_STREAM)) body.end("left");
   });
   const body = new EventBody(settings, owner);

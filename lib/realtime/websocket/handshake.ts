@@ -1,5 +1,5 @@
 import { type Awaitable, invalidOption, toList } from "../../base/mod.ts";
-import type { Context } from "../../core/mod.ts";
+import { type Context, lastBeforeSend } from "../../core/mod.ts";
 import { HttpError } from "../../http/mod.ts";
 
 /** Within this many of being asked for, the signal of a request whose client has left aborts. */
@@ -58,14 +58,11 @@ export function chooseProtocol(c: Context, protocols: readonly string[]): string
  * request that has been upgraded gets another, as when middleware throws after `next()`.
  */
 export function upgradeLast(c: Context, upgrade: () => Response): Response {
-  // What is added while these run comes after all the others.
-  c.beforeSend(() =>
-    c.beforeSend(async () => {
-      if (c.res.status !== 101) return;
-      await checkPresent(c);
-      c.res = upgrade();
-    })
-  );
+  lastBeforeSend(c, async () => {
+    if (c.res.status !== 101) return;
+    await checkPresent(c);
+    c.res = upgrade();
+  });
   return new Response(null, { status: 101 });
 }
 
