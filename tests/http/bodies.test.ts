@@ -230,6 +230,7 @@ Deno.test("YAML may have tabs among its brackets, and text may start with a brac
     ["a: [\n  1,\n\t]", { a: [1] }],
     ["a: [\n]\nb: |\n  ]\n  x\ty\n  \t}\n", { a: [], b: "]\nx\ty\n\t}\n" }],
     ["- &text >- # note\n\n  } x\n  y\n- [\n]", ["\n} x y", []]],
+    ["a: [\n  1, # run: |\n]\nb: [\n  # run: |\n]", { a: [1], b: [] }],
     ["a: [\n  x >\n]\nb: ${{\n  x\n  }}", { a: ["x >"], b: "${{ x }}" }],
   ] as const;
   for (const [yaml, value] of cases) {

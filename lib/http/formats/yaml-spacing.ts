@@ -8,7 +8,8 @@
 const LINE = /[^\r\n]+/g;
 const LEADING_BRACKET = /^[ \t]*[\]}]/;
 /** A `|` or `>` that ends a line, after nothing, an indicator, an anchor or a tag. */
-const BLOCK_HEADER = /(?:^|[:?-][ \t]|(?<!\S)[&!]\S*[ \t])[ \t]*[|>][-+\d]{0,2}[ \t]*(?:#|$)/;
+const BLOCK_HEADER = /(?:^|[:?-][ \t]|(?<!\S)[&!]\S*[ \t])[ \t]*[|>][-+\d]{0,2}[ \t]*$/;
+const COMMENT = /(?<!\S)#.*/;
 
 /** Some characters, or none, to be replaced by spaces. */
 export interface Gap {
@@ -31,7 +32,7 @@ export function findGaps(text: string): Gap[] {
     for (const run of line.matchAll(/\t+/g)) {
       if (run.index > start) gaps.push({ at: index + run.index, tabs: run[0].length });
     }
-    previous = line;
+    previous = line.replace(COMMENT, "");
   }
   return gaps;
 }

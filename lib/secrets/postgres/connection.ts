@@ -1,9 +1,7 @@
-import type { ConnectionOptions as TlsOptions } from "node:tls";
 import { Client } from "pg";
 import type { Login } from "../servers/login.ts";
 import type { ConnectionSettings } from "../servers/options.ts";
 import { visit } from "../servers/visit.ts";
-import { scramAnswer } from "./scram.ts";
 
 const WRONG_PASSWORD = "28P01";
 
@@ -24,78 +22,45 @@ export function withConnection<Result>(
 ): Promise<Result> {
   return visit("PostgreSQL", login, settings, signal, (tls) => {
     let wasPasswordAsked = false;
-    let isDropped = false;
-    const password = () => {
-      wasPasswordAsked = true;
-      if (login.password === "") throw new Error("It asks for a password, and the URL has none");
-      return login.password;
-    };
-    let client = createClient(login, tls, password);
-
-    /**
-     * pg normalises every password. The server does not if it has what SASLprep forbids, such as
-     * most emoji. Trying both forms needs none of the tables by which the server decides.
-     */
-    async function connect(): Promise<void> {
-      try {
-        await client.connect();
-      } catch (error) {
-        const isRefused = (error as { code?: string }).code === WRONG_PASSWORD;
-        if (isDropped || !isRefused || /^\p{ASCII}*$/u.test(login.password)) throw error;
-        client.connection.stream.destroy();
-        client = createClient(login, tls, password);
-        skipNormalising(client, login.password);
-        await client.connect();
-      }
-    }
-
+    // What is left out here, pg takes from PG* variables and .pgpass, which are meant for others.
+    const client = new Client({
+      host: login.host,
+      port: login.port,
+      user: login.user,
+      database: login.database,
+      password() {
+        wasPasswordAsked = true;
+        if (login.password === "") throw new Error("It asks for a password, and the URL has none");
+        return login.password;
+      },
+      ssl: tls ?? false,
+      sslnegotiation: "postgres",
+      client_encoding: "utf8",
+      application_name: "portico-rotation",
+    });
+    // These two cannot be given as empty, and PGOPTIONS may set a role or forbid writes.
+    Object.assign(client.connectionParameters, { options: undefined, replication: undefined });
+    // The call that is under way fails with the same error. Unheard, it would end the process.
+    client.on("error", () => {});
     return {
       async run() {
-        await connect();
+        await client.connect().catch((error) => {
+          throw explained(error, login.password);
+        });
         const query: Connection["query"] = async (sql, values) =>
           (await client.query(sql, values)).rows ?? [];
         const result = await work({ wasPasswordAsked, query });
         await client.end();
         return result;
       },
-      drop() {
-        isDropped = true;
-        client.connection.stream.destroy();
-      },
+      drop: () => client.connection.stream.destroy(),
     };
   });
 }
 
-function createClient(login: Login, tls: TlsOptions | undefined, password: () => string) {
-  // What is left out here, pg takes from PG* variables and .pgpass, which are meant for others.
-  const client = new Client({
-    host: login.host,
-    port: login.port,
-    user: login.user,
-    database: login.database,
-    password,
-    ssl: tls ?? false,
-    sslnegotiation: "postgres",
-    client_encoding: "utf8",
-    application_name: "portico-rotation",
-  });
-  // These two cannot be given as empty, and PGOPTIONS may set a role or forbid writes.
-  Object.assign(client.connectionParameters, { options: undefined, replication: undefined });
-  // The call that is under way fails with the same error. Unheard, it would end the process.
-  client.on("error", () => {});
-  return client;
-}
-
-/** pg has no option for this. It still checks the challenge, and only its answer is replaced. */
-function skipNormalising(client: ReturnType<typeof createClient>, password: string): void {
-  const { connection } = client;
-  const send = connection.sendSCRAMClientFinalMessage.bind(connection);
-  let challenge: string;
-  connection.on("authenticationSASLContinue", ({ data }: { data: string }) => challenge = data);
-  connection.sendSCRAMClientFinalMessage = () => {
-    const { saslSession } = client;
-    const answer = scramAnswer(password, saslSession.clientNonce, challenge);
-    saslSession.serverSignature = answer.serverSignature;
-    send(answer.response);
-  };
+/** pg normalises every password. The server does not if it has what SASLprep forbids. */
+function explained(error: Error & { code?: string }, password: string): Error {
+  if (error.code !== WRONG_PASSWORD || /^\p{ASCII}*$/u.test(password)) return error;
+  const advice = "some passwords beyond ASCII, as with emoji, cannot be sent; use an ASCII one";
+  return new Error(`${error.message}; ${advice}`, { cause: error });
 }

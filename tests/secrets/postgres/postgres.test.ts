@@ -142,17 +142,16 @@ testWith(["initdb", "openssl"], "PostgreSQL roles", async (t) => {
     await job.jobs.run("db");
   });
 
-  await step("the admin's password may be any text, normalised by the server or not", async () => {
+  await step("an admin's password beyond ASCII works, or its refusal says why", async () => {
     await cluster.query("CREATE ROLE worldly LOGIN CREATEROLE");
-    const url = (password) => cluster.urlOf(`worldly:${encodeURIComponent(password)}`);
-    const passwords = ["e\u0301\u00a0\u00ad", "👩\u200d💻", "א\u00a0a"];
-    for (const [index, password] of passwords.entries()) {
+    const jobWith = async (name, password) => {
       await cluster.query(`ALTER ROLE worldly PASSWORD '${password}'`);
-      await using job = await jobFor(`text${index}`, { url: url(password) });
-      assert.match((await job.jobs.dryRun("db")).summary, /Set a new password/);
-    }
-    await using job = await jobFor("mistyped", { url: url("👩") });
-    await assert.rejects(job.jobs.dryRun("db"), /password authentication failed/);
+      return await jobFor(name, { url: cluster.urlOf(`worldly:${encodeURIComponent(password)}`) });
+    };
+    await using accents = await jobWith("accents", "e\u0301\u00a0\u00ad");
+    assert.match((await accents.jobs.dryRun("db")).summary, /Set a new password/);
+    await using emoji = await jobWith("emoji", "👩\u200d💻");
+    await assert.rejects(emoji.jobs.dryRun("db"), /authentication failed.*use an ASCII one/);
   });
 
   await step("one role may have its rights through the other", async () => {
