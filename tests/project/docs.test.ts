@@ -4,9 +4,10 @@ import { dirname, join } from "node:path";
 import { PROGRAM_FILES } from "../compatibility/programs.ts";
 import { json, TempFolder } from "../support/app.ts";
 import { deno, PROJECT, startServer } from "../support/programs.ts";
-import { examplesOf, PAGES, read } from "./pages.ts";
+import { examplesOf, filesIn, PAGES, read } from "./pages.ts";
 
-Deno.test("the manual's TypeScript blocks type-check, and so do the programs of each version", async () => {
+// One run for all three, since each run checks the whole framework again.
+Deno.test("the manual's blocks, each version's programs and the type tests type-check", async () => {
   using folder = new TempFolder();
   // Most blocks leave out the line that creates the app.
   const globals = folder.write("app.d.ts", `declare const app: import("@portico/server").App;`);
@@ -16,6 +17,9 @@ Deno.test("the manual's TypeScript blocks type-check, and so do the programs of 
     )
   );
   assert.ok(files.length > PAGES.length);
+  // In these, declarations must type their handlers, and wrong code must not compile.
+  const typeTests = filesIn("tests/types");
+  assert.ok(typeTests.includes("tests/types/routes.ts"));
   const { code, stderr } = await deno([
     "check",
     "--quiet",
@@ -23,6 +27,7 @@ Deno.test("the manual's TypeScript blocks type-check, and so do the programs of 
     globals,
     ...files,
     ...PROGRAM_FILES,
+    ...typeTests,
   ]);
   assert.equal(code, 0, stderr);
 });

@@ -1,4 +1,4 @@
-// Checked by types.test.ts: each expected error must occur, and no other.
+// Checked by project/docs.test.ts: each expected error must occur, and no other.
 import {
   type AuthMethod,
   type Context,
