@@ -15,12 +15,23 @@ Deno.test("--help lists the verbs, and the docs have every flag in each one's he
     ([, verb]) => verb,
   );
   assert.ok(verbs.includes("render") && verbs.includes("serve"));
+  const helps = [];
   for (const verb of verbs) {
     const help = await output([verb, "--unknown", "-h"]);
     assert.ok(help.startsWith(`Usage: portico ${verb} `), help);
-    assert.equal(await output(["help", verb]), help);
     for (const [flag] of help.matchAll(/--[\w-]+/g)) assert.ok(docs.includes(flag), flag);
+    helps.push(help);
   }
+
+  // Each verb has now loaded on its own, so one process will do for the other way to ask.
+  using folder = new TempFolder({
+    "helps.ts": `import { main } from "@portico/server/cli";
+      for (const verb of Deno.args) console.log(await main(["help", verb]));`,
+  });
+  assert.deepEqual(
+    await startScript(folder.at("helps.ts"), { args: verbs }).ended,
+    { code: 0, stdout: helps.map((help) => `${help}0\n`).join(""), stderr: "" },
+  );
 });
 
 Deno.test("wrong usage is one line and a hint, with exit code 2", async () => {

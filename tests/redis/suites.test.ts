@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { deno, testWith } from "../support/programs.ts";
+import { TempFolder } from "../support/app.ts";
+import { deno, PROJECT, testWith } from "../support/programs.ts";
 import { startRedis } from "../support/redis.ts";
 
 /** With `TEST_REDIS_URL` set, `testApp` and `tempStore` give each test a prefix on that server. */
@@ -18,7 +19,11 @@ const SUITES = {
 for (const [subject, files] of Object.entries(SUITES)) {
   testWith(["redis-server"], `the tests of ${subject} pass unchanged over Redis`, async () => {
     await using redis = await startRedis();
-    const { code, stdout, stderr } = await deno(["test", "-A", "--no-check", ...files], {
+    // As one module, they load the framework once.
+    const imports = files.map((file) => `import "${import.meta.resolve(`../../${file}`)}";`);
+    using folder = new TempFolder({ "suite.ts": imports.join("\n") });
+    const flags = ["-A", "--no-check", `--config=${PROJECT}deno.json`];
+    const { code, stdout, stderr } = await deno(["test", ...flags, folder.at("suite.ts")], {
       env: { TEST_REDIS_URL: redis.url },
     });
     assert.equal(code, 0, stdout + stderr);
