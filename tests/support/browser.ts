@@ -1,21 +1,33 @@
-import { chromium, type Page } from "playwright-core";
+import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { findProgram } from "./programs.ts";
 
-/** A page in a new headless Chromium, which `await using` closes. It reaches only loopback. */
-export async function openPage(): Promise<Page & { dialogs: string[] }> {
-  const browser = await chromium.launch({
+/** The tests of an isolate, which run one at a time, share one Chromium. */
+let launching: Promise<Browser> | undefined;
+
+Deno.test.afterAll(async () => await (await launching)?.close());
+
+/** A headless Chromium that reaches only loopback. */
+export function sharedBrowser(): Promise<Browser> {
+  return launching ??= chromium.launch({
     executablePath: findProgram("chromium"),
     args: [
       "--disable-quic",
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
     ],
   });
-  const page = await (await browser.newContext({ ignoreHTTPSErrors: true })).newPage();
+}
+
+/** A page with cookies, a cache and connections of its own. `await using` closes it. */
+export async function openPage(
+  options: BrowserContextOptions = {},
+): Promise<Page & { dialogs: string[] }> {
+  const context = await (await sharedBrowser()).newContext({ ignoreHTTPSErrors: true, ...options });
+  const page = await context.newPage();
   // A script that should have stayed text shows itself by opening one.
   const dialogs: string[] = [];
   page.on("dialog", (dialog) => {
     dialogs.push(dialog.message());
     return dialog.dismiss();
   });
-  return Object.assign(page, { dialogs, [Symbol.asyncDispose]: () => browser.close() });
+  return Object.assign(page, { dialogs, [Symbol.asyncDispose]: () => context.close() });
 }

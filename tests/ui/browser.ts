@@ -3,7 +3,7 @@ import type { Page as Tab, WebSocketRoute } from "playwright-core";
 import type { AppOptions } from "@portico/server";
 import { livePages, type Page } from "@portico/server/ui";
 import { testApp, until } from "../support/app.ts";
-import { openPage } from "../support/browser.ts";
+import { sharedBrowser } from "../support/browser.ts";
 import { testWith } from "../support/programs.ts";
 
 /** A script's side of a page, with the events that it has heard as `target name data`. */
@@ -63,8 +63,7 @@ async function openStage(options: AppOptions) {
   const app = testApp(options);
   const pages = livePages(app);
   await app.listen({ port: 0 });
-  const first = await openPage();
-  const browser = first.context().browser()!;
+  const browser = await sharedBrowser();
   const crashes: Error[] = [];
 
   /** A tab of a visitor who shares nothing with the others. */
@@ -103,20 +102,16 @@ async function openStage(options: AppOptions) {
     },
     /** Closes the tabs, and fails if a script in one of them threw. */
     async tidy() {
-      const others = browser.contexts().filter((context) => context !== first.context());
-      await Promise.all(others.map((context) => context.close()));
+      await Promise.all(browser.contexts().map((context) => context.close()));
       assert.deepEqual(crashes.splice(0), []);
     },
-    async [Symbol.asyncDispose]() {
-      await first[Symbol.asyncDispose]();
-      await app[Symbol.asyncDispose]();
-    },
+    [Symbol.asyncDispose]: () => app[Symbol.asyncDispose](),
   };
 }
 
 export type Stage = Awaited<ReturnType<typeof openStage>>;
 
-/** One test with a step for each case, so that Chromium starts once. */
+/** One test with a step for each case, so that the server starts once. */
 export function browserTests(
   name: string,
   cases: Record<string, (stage: Stage) => Promise<void>>,

@@ -110,7 +110,7 @@ testWith(["chromium"], "the greeter gives two visitors a session each", async ()
   await using script = startScript("examples/ui-greeter.ts", { env: user.env });
   const [url] = await script.waitFor(URL_LINE);
   await using ann = await openPage();
-  const bob = await (await ann.context().browser().newContext()).newPage();
+  await using bob = await openPage();
   await Promise.all([ann.goto(url), bob.goto(url)]);
 
   await bob.getByRole("button", { name: "Say hello" }).click();

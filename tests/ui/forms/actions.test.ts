@@ -177,13 +177,8 @@ testWith(["chromium"], "a form works in a browser that has signed in", async () 
     { by: user.username, ...body }
   ));
   const { url } = await site.pages.form(route);
-  await using first = await openPage();
   const httpCredentials = { username: "ann", password: "pw" };
-  const context = await first.context().browser().newContext({
-    httpCredentials,
-    timezoneId: "Pacific/Auckland",
-  });
-  const page = await context.newPage();
+  await using page = await openPage({ httpCredentials, timezoneId: "Pacific/Auckland" });
   await page.goto(url);
 
   await page.getByLabel("Seats").fill("0");

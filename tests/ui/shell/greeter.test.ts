@@ -13,7 +13,7 @@ testWith(["chromium"], "the Bash greeter starts a server, and greets each visito
   await using script = spawn("bash", ["examples/ui-greeter.sh"], { env: user.env });
   const [, url] = await script.waitFor(/Page URL: (.+)\n/);
   await using ann = await openPage();
-  const bob = await (await ann.context().browser().newContext()).newPage();
+  await using bob = await openPage();
   await Promise.all([ann.goto(url), bob.goto(url)]);
 
   await ann.getByRole("button", { name: "Say hello" }).click();
