@@ -44,7 +44,7 @@ export function withConnection<Result>(
     client.on("error", () => {});
     return {
       async run() {
-        await client.connect().catch((error) => {
+        await client.connect().catch((error: Error) => {
           throw explained(error, login.password);
         });
         const query: Connection["query"] = async (sql, values) =>
