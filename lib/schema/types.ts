@@ -5,8 +5,9 @@ import type * as typebox from "typebox/type";
 type TSchema = typebox.TSchema;
 /** @internal */
 type TOptional = typebox.TOptional;
+// Without `infer`, TypeScript takes seconds to find the variance of TypeBox's own type.
 /** @internal */
-type Static<Of extends TSchema> = typebox.Static<Of>;
+type Static<Of> = Of extends infer Same extends TSchema ? typebox.Static<Same> : never;
 
 // Not imported, since `deno pack` does not list a package that has only types as a dependency.
 /** A schema of any library that follows Standard Schema, version 1. */

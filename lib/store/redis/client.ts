@@ -6,10 +6,14 @@ import { endWhenSilent } from "./silence.ts";
 const LONGEST_RECONNECT_PAUSE = 500;
 
 /** Makes a client that reconnects for ever. `ioredis` is loaded only now. */
-export async function createClient(settings: RedisSettings, own: RedisOptions): Promise<Redis> {
+export async function createClient(
+  settings: RedisSettings,
+  own: Omit<RedisOptions, "replyMapping">,
+): Promise<Redis> {
   const { host, port, db, username, password, timeout } = settings;
   const [{ Redis }, tls] = await Promise.all([import("ioredis"), tlsOptionsOf(settings)]);
-  const client = new Redis({
+  // To infer the type argument, TypeScript would take seconds to compare every command.
+  const client = new Redis<"legacy">({
     host,
     port,
     db,
