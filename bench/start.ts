@@ -15,6 +15,8 @@ const TARGETS = { time: 2, memory: 1.3 };
 
 /** Portico's program and Hono's, each with its flags. */
 const PROGRAMS = [["portico.ts"], ["hono.js", `--config=${SERVERS}hono-4.json`]];
+/** What Portico's dependencies take without it, and Hono's program again. */
+const LIBRARIES = [["libraries.js"], PROGRAMS[1]];
 
 function fromSource([file, ...flags]: string[]): Contestant {
   return { name: file, command: onDeno(`one-route/${file}`, ...flags) };
@@ -71,6 +73,7 @@ async function compare(title: string, contestants: Contestant[]): Promise<void> 
 }
 
 await compare("From source", PROGRAMS.map(fromSource));
+await compare("Portico's libraries alone, from source", LIBRARIES.map(fromSource));
 const folder = await Deno.makeTempDir();
 try {
   await compare("Bundled", await Array.fromAsync(PROGRAMS, (program) => bundled(program, folder)));
