@@ -19,6 +19,9 @@ export function reloadErrorPages(app: App): void {
   app.keepAvailable(PATH);
   app.use(async (c, next) => {
     if (c.req.path.endsWith(PATH)) return await answerPoll(c);
+    let hasScript = false;
+    // Added before the guards' own, so that it runs after they have set their policy.
+    c.beforeSend(() => hasScript && c.res.headers.delete("content-security-policy"));
     await next();
     const isPage = c.res.headers.get("content-type")?.startsWith("text/html");
     if (!c.error || !isPage || c.res.headers.has("content-encoding")) return;
@@ -27,7 +30,7 @@ export function reloadErrorPages(app: App): void {
       c.res,
     );
     c.res.headers.delete("content-length");
-    c.res.headers.delete("content-security-policy");
+    hasScript = true;
   }, { name: "portico dev", stage: "headers" });
 }
 
