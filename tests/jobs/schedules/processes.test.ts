@@ -64,9 +64,8 @@ Deno.test("the overlap policy holds across apps", async () => {
     const nodes = [];
     for (const _ of [1, 2]) nodes.push(await site.boot(options, { handler: () => gate.promise }));
     await site.clock.jumpTo(at("00:01"));
-    // In small steps, so that the app with the run keeps its lease.
     await site.clock.until(() => site.runs.length === 1, "the first run", 10);
-    await site.clock.until(() => Date.now() > +at("00:02:05"), "the next minute", 250);
+    await site.creepTo("00:02:05");
     await site.clock.until(() => site.runs.length >= during.length, "the second run", 10);
     assert.deepEqual(site.runs, during, overlap);
     gate.resolve();

@@ -15,6 +15,21 @@ export function deployment(start?: string) {
   const store = openKvStore({ path: ":memory:" });
   const apps: TestApp[] = [];
   const runs: string[] = [];
+  const calls = new Set<Promise<unknown>>();
+
+  function track<Result>(call: Promise<Result>): Promise<Result> {
+    calls.add(call);
+    return call.finally(() => calls.delete(call));
+  }
+
+  /** Moves the clock to a time in steps, and lets the store keep up, so that no lease runs out. */
+  async function creepTo(time: string): Promise<void> {
+    const hasArrived = async () => {
+      await Promise.allSettled(calls);
+      return Date.now() > at(time).getTime();
+    };
+    await clock.until(hasArrived, time, 250);
+  }
 
   /** Starts an app. `beforeCommit` can make its writes fail or wait. */
   async function boot(
@@ -25,11 +40,11 @@ export function deployment(start?: string) {
     } = {},
   ) {
     const view: Store = {
-      get: (key) => store.get(key),
+      get: (key) => track(store.get(key)),
       list: (prefix, listOptions) => store.list(prefix, listOptions),
       async commit(changes) {
         await beforeCommit?.(changes);
-        return await store.commit(changes);
+        return await track(store.commit(changes));
       },
       close: () => Promise.resolve(),
     };
@@ -74,6 +89,7 @@ export function deployment(start?: string) {
     store,
     runs,
     boot,
+    creepTo,
     async [Symbol.asyncDispose]() {
       using _ = clock;
       await end(Promise.all(apps.map((app) => app[Symbol.asyncDispose]())));
